@@ -1,0 +1,43 @@
+"""The decorator for Numba kernels: cached on disk, and compiled once a machine."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from filelock import FileLock
+from numba.core.compiler_lock import global_compiler_lock
+
+from cutexp.files.places import scratch_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on first use. Division by zero gives inf or NaN, as in NumPy.
+
+    Numba renews a cached kernel only when its own file changes, so a kernel calls only kernels
+    of the same file.
+    """
+    compile_lazily = numba.njit(cache=True, error_model="numpy")
+    try:
+        dispatcher = compile_lazily(function)
+    except RuntimeError:  # neither the package's folder nor the user's cache can be written
+        numba.config.CACHE_DIR = str(scratch_folder() / "kernels")
+        dispatcher = compile_lazily(function)
+    if hasattr(dispatcher, "compile"):  # not under NUMBA_DISABLE_JIT
+        _compile_in_turn(dispatcher)
+    return cast(Function, dispatcher)
+
+
+def _compile_in_turn(dispatcher: Any) -> None:
+    """Make other processes wait for the one that compiles, and then load its result."""
+    load_or_compile = dispatcher.compile
+
+    def locked(signature: Any) -> Any:
+        lock = Path(dispatcher.stats.cache_path) / f"{dispatcher.__name__}.lock"
+        # Numba's own lock comes first, or two threads could each hold one of the two.
+        with global_compiler_lock, FileLock(lock):
+            return load_or_compile(signature)
+
+    dispatcher.compile = locked

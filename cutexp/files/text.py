@@ -1,0 +1,68 @@
+"""Reads a text file in whichever encoding it was saved."""
+
+import codecs
+import logging
+import re
+from pathlib import Path
+
+from cutexp.errors import InputError
+
+log = logging.getLogger(__name__)
+
+# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = [
+    "cp1252",
+    "cp1251",
+    "cp1250",
+    "cp1253",
+    "cp1256",
+    "cp932",
+    "gb18030",
+    "cp949",
+    "big5",
+]
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    if len(content) > limit:
+        raise InputError(f"{path} is larger than the limit of {limit / 1e6:g} MB.")
+    return content
+
+
+def decode(content: bytes, source: str) -> str:
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if encoding is None and b"\0" in content[:200].rstrip(b"\0"):
+        encoding = "utf-16-le" if content.index(b"\0") % 2 else "utf-16-be"
+    try:
+        return content.decode(encoding or "utf-8").lstrip("\ufeff")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(
+                f"{source} is not text: bad {encoding} at byte {error.start}."
+            ) from None
+    encoding = _code_page(content)
+    log.warning("%s is not UTF-8. It was read as %s: check any accents.", source, encoding)
+    return content.decode(encoding, errors="replace")
+
+
+def _code_page(content: bytes) -> str:
+    """A few accents and unit signs are too little to detect anything by; whole words are not."""
+    if not re.search(rb"[\x80-\xff]{3}", content):
+        return "cp1252"
+    import charset_normalizer
+
+    words = b"\n".join(line for line in content[:100_000].splitlines() if not line.isascii())
+    guess = charset_normalizer.from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return guess.encoding if guess else "cp1252"
