@@ -1,0 +1,1 @@
+"""Ranking, the archive and quality indicators. Every objective here is minimised."""

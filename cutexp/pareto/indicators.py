@@ -1,0 +1,50 @@
+"""Quality of a front as one number."""
+
+from dataclasses import dataclass
+
+import moocore
+import numpy as np
+
+from cutexp.arrays import Floats
+
+REFERENCE_POINT = 1.1  # past the box, so that a front's two ends count
+MOST_EXACT_OBJECTIVES = 5  # exact hypervolume takes minutes beyond this
+APPROXIMATION_SAMPLES = 4096
+
+
+@dataclass(frozen=True)
+class Box:
+    """The range of each minimised objective that is scaled to 0..1 before measuring."""
+
+    ideal: tuple[float, ...]
+    nadir: tuple[float, ...]
+
+    @classmethod
+    def around(cls, objectives: Floats) -> "Box":
+        """An objective that does not vary gets its own size as its range, or else 1."""
+        finite = objectives[np.isfinite(objectives).all(axis=1)]
+        if not len(finite):
+            finite = np.zeros((1, objectives.shape[1]))
+        low, high = finite.min(axis=0), finite.max(axis=0)
+        flat = high - low <= 1e-9 * np.abs(low)
+        high = np.where(flat, low + np.where(low == 0, 1.0, np.abs(low)), high)
+        return cls(tuple(low.tolist()), tuple(high.tolist()))
+
+    def scale(self, objectives: Floats) -> Floats:
+        return (objectives - self.ideal) / np.subtract(self.nadir, self.ideal)
+
+    def hypervolume(self, objectives: Floats) -> float:
+        if not len(objectives):
+            return 0.0
+        scaled = self.scale(objectives)
+        reference = np.full(len(self.ideal), REFERENCE_POINT)
+        if len(self.ideal) <= MOST_EXACT_OBJECTIVES:
+            return float(moocore.hypervolume(scaled, ref=reference))
+        return float(
+            moocore.hv_approx(scaled, reference, nsamples=APPROXIMATION_SAMPLES, method="DZ2019-HW")
+        )
+
+
+def quality(objectives: Floats, box: Box | None) -> float:
+    """A front's hypervolume, or with one objective its best value (inf while there is none)."""
+    return box.hypervolume(objectives) if box else float(objectives.min(initial=np.inf))

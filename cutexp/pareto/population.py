@@ -1,0 +1,75 @@
+"""Scored points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cutexp.arrays import Flags, Floats, Ints, Points
+from cutexp.pareto.ranking import beats, best_first, leaders, survivors
+
+
+@dataclass(slots=True)
+class Population:
+    """A row a point in each array. The arrays are never changed in place."""
+
+    points: Points
+    objectives: Floats  # all minimised; inf where the model gave no finite value
+    violation: Floats  # 0 where feasible; inf where the model gave no finite value
+    outputs: Floats  # of the problem's simulator, carried along for the results
+
+    @classmethod
+    def empty(cls, variables: int, objectives: int, outputs: int) -> "Population":
+        return cls(
+            np.empty((0, variables)), np.empty((0, objectives)), np.empty(0), np.empty((0, outputs))
+        )
+
+    def __len__(self) -> int:
+        return len(self.violation)
+
+    def take(self, rows: Ints) -> "Population":
+        return Population(
+            self.points.take(rows, 0),
+            self.objectives.take(rows, 0),
+            self.violation.take(rows),
+            self.outputs.take(rows, 0),
+        )
+
+    def part(self, start: int, stop: int | None = None) -> "Population":
+        rows = slice(start, stop)
+        return Population(
+            self.points[rows], self.objectives[rows], self.violation[rows], self.outputs[rows]
+        )
+
+    def join(self, other: "Population") -> "Population":
+        return Population(
+            np.concatenate((self.points, other.points)),
+            np.concatenate((self.objectives, other.objectives)),
+            np.concatenate((self.violation, other.violation)),
+            np.concatenate((self.outputs, other.outputs)),
+        )
+
+    def replace(self, rows: Ints, others: "Population") -> "Population":
+        """A copy with `others` in the place of `rows`."""
+        order = np.arange(len(self))
+        order[rows] = np.arange(len(self), len(self) + len(others))
+        return self.join(others).take(order)
+
+    def order(self) -> Ints:
+        """Rows from best to worst: by feasibility, then Pareto rank, then crowding distance."""
+        return best_first(self.objectives, self.violation, len(self))
+
+    def best(self, count: int) -> "Population":
+        """The first `count` of `order`."""
+        return self.take(best_first(self.objectives, self.violation, count))
+
+    def thinned(self, count: int) -> "Population":
+        """Like `best`, but evenly spread: crowding is measured anew after each removal."""
+        return self.take(survivors(self.objectives, self.violation, count))
+
+    def leading(self, count: int) -> "Population":
+        """The non-dominated points, thinned to at most `count`."""
+        return self.take(leaders(self.objectives, self.violation, count))
+
+    def beats(self, other: "Population") -> Flags:
+        """Row by row: less violation, or both feasible and Pareto-dominating (Deb 2002)."""
+        return beats(self.objectives, self.violation, other.objectives, other.violation)

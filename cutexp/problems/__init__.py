@@ -1,0 +1,1 @@
+"""Problems as data: the file format, its formula language, and evaluation."""

@@ -1,0 +1,280 @@
+"""A problem, ready to score points."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cutexp.arrays import Floats, Points
+from cutexp.errors import InputError, suggest
+from cutexp.files.code import Code
+from cutexp.files.digest import digest
+from cutexp.pareto.indicators import Box
+from cutexp.pareto.population import Population
+from cutexp.problems.checks import check_model
+from cutexp.problems.formula import names_in, parse
+from cutexp.problems.graph import Node, Program
+from cutexp.problems.machine import Op, split_scores
+from cutexp.problems.model import Limit, Model
+from cutexp.problems.schema import ProblemFile
+from cutexp.problems.simulator import simulate
+from cutexp.validation import validated
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Problem:
+    """A problem file with its constants set. Get one from `cutexp.load_problem`.
+
+    Points of the unit cube are what algorithms search; *values* are the variables in the user's
+    units, a column each, with a named choice as its index.
+    """
+
+    def __init__(
+        self,
+        spec: ProblemFile,
+        changed: Mapping[str, Any] | None = None,
+        code: Code | None = None,
+        path: str = "",
+    ) -> None:
+        self.original, self.code, self.path = spec, code, path
+        self.place = path or spec.name
+        self.spec, self.changed = _with_constants(spec, changed or {}, self.place)
+        self.name = spec.name
+        self.variables = list(spec.variables)
+        self.objectives = list(spec.objectives)
+        self.outputs = spec.simulator.outputs if spec.simulator else []
+        self.signs = np.array([objective.sign for objective in spec.objectives.values()])
+        self._cube = Model(self.spec, self.place, from_cube=True)
+        check_model(self._cube)
+        self.limits: list[Limit] = self._cube.limits
+
+    def __repr__(self) -> str:
+        return (
+            f"<Problem {self.label}: {', '.join(self.objectives)} over {', '.join(self.variables)}>"
+        )
+
+    @property
+    def label(self) -> str:
+        return " ".join([self.name, *(f"{name}={text}" for name, text in self.changed.items())])
+
+    @property
+    def constants(self) -> dict[str, float]:
+        return {name: self._fixed(name) for name in self.spec.constants}
+
+    @cached_property
+    def digest(self) -> str:
+        """Changes with whatever can change a result, and not with units, notes or the set-up."""
+        spec = self.spec
+        return digest(
+            [
+                self.label,
+                spec.constants,
+                [[n, v.low, v.high, v.type, v.scale] for n, v in spec.variables.items()],
+                [list(v.choices.items()) for v in spec.variables.values() if v.choices],
+                spec.formulas,
+                [[name, goal.minimize, goal.maximize] for name, goal in spec.objectives.items()],
+                list(spec.constraints.values()),
+                spec.box,
+                spec.simulator and spec.simulator.model_dump(exclude_defaults=True),
+                self.code and self.code.digest,
+            ]
+        )
+
+    @property
+    def inputs(self) -> list[str]:
+        """The names that the simulator is called with."""
+        return (self.spec.simulator.inputs or self.variables) if self.spec.simulator else []
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns of a front."""
+        names = (*self.variables, *self.objectives, *self.spec.results, *self.outputs)
+        return list(dict.fromkeys(names))
+
+    @property
+    def declared_box(self) -> Box | None:
+        """The file's hypervolume box. Plain numbers hold only for the file's own constants."""
+        box = self.spec.box
+        if box is None:
+            return None
+        follows = any(names_in(parse(end, self.place)) for ends in box.values() for end in ends)
+        if self.changed and not follows:
+            return None
+        ends = np.array([[self._fixed(end) for end in box[name]] for name in self.objectives])
+        return Box.around(ends.T * self.signs)
+
+    @property
+    def has_steps(self) -> bool:
+        """Whether a score jumps as a continuous variable moves."""
+        graph = self._cube.graph
+        variables = enumerate(self.spec.variables.values())
+        moving = graph.depending_on([column for column, kind in variables if kind.continuous])
+        return any(
+            op in (Op.floor, Op.ceil, Op.select) and operands[0] in moving
+            for node in graph.needed_by(self._score_nodes)
+            if node in graph.operations
+            for op, operands in [graph.operations[node]]
+        )
+
+    @property
+    def no_points(self) -> Population:
+        return Population.empty(len(self.variables), len(self.objectives), len(self.outputs))
+
+    def score(self, points: Points, deadline: float = math.inf) -> Population:
+        """Score points of the cube. A slow simulator scores only the first ones by `deadline`."""
+        outputs = np.empty((len(points), 0))
+        inputs = points
+        if self.outputs:
+            outputs = self._simulate(self._simulator_inputs(self._padded(points)), deadline)
+            points = points[: len(outputs)]
+            inputs = np.hstack((points, outputs))
+        objectives, violation = split_scores(self._scoring(inputs), len(self.objectives))
+        return Population(points, objectives, violation, outputs)
+
+    def score_terms(self, points: Points) -> Floats:
+        """For solvers: the objectives to minimise, then each limit's signed excess."""
+        return self._scoring(self._padded(points))
+
+    def decode(self, points: Points) -> Floats:
+        return self._decoding(self._padded(points))
+
+    def simulate(self, values: Floats) -> Floats:
+        """The simulator's outputs at these values; no column where there is no simulator."""
+        if not self.outputs or not len(values):
+            return np.empty((len(values), len(self.outputs)))
+        return self._simulate(self._at(values, None, [self._model.names[n] for n in self.inputs]))
+
+    def compute(
+        self,
+        formulas: Sequence[str],
+        values: Floats,
+        outputs: Floats | None = None,
+        place: str = "formula",
+    ) -> Floats:
+        """A column for each formula over the problem's names. Never calls the simulator."""
+        model = self._model
+        nodes = [model.names[f] if f in model.names else model.node(f, place) for f in formulas]
+        return self._at(values, outputs, nodes)
+
+    def bounds(self, values: Floats) -> tuple[Floats, Floats]:
+        """Each variable's low and high bound at these values; -inf and inf for a choice."""
+        graph = self._model.graph
+        unbounded = (graph.number(-math.inf), graph.number(math.inf))
+        ends = [self._model.bounds.get(name, unbounded) for name in self.variables]
+        table = self._at(values, None, [node for pair in ends for node in pair])
+        return table[:, 0::2], table[:, 1::2]
+
+    def read_limits(self, text: str, place: str) -> list[Limit]:
+        """A further constraint, such as `wear <= 5`, checked against the problem's names."""
+        return self._model.read_limits(text, text, place)
+
+    def excess(self, limits: Sequence[Limit], values: Floats, outputs: Floats | None) -> Floats:
+        """A column a limit: above zero where it is broken, as a share of its bound."""
+        return self._at(values, outputs, [self._model.excess(limit) for limit in limits])
+
+    def table(self, values: Floats, outputs: Floats | None = None) -> dict[str, Any]:
+        """The front's columns at these values: users' signs, whole numbers and choices' names."""
+        computed = self.compute(self.columns, values, outputs)
+        return {name: self._shown(name, computed[:, at]) for at, name in enumerate(self.columns)}
+
+    def frame(self, values: Floats, outputs: Floats | None = None) -> "pd.DataFrame":
+        import pandas as pd  # slow to import, and workers never need it
+
+        return pd.DataFrame(self.table(values, outputs))
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "spec": self.original.model_dump(mode="json", exclude_defaults=True),
+            "changed": self.changed,
+            "code": self.code and asdict(self.code),
+            "path": self.path,
+        }
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Problem":
+        spec = validated(ProblemFile, stored["spec"], "the stored problem")
+        code = Code(**stored["code"]) if stored["code"] else None
+        return cls(spec, stored["changed"], code, stored["path"])
+
+    @cached_property
+    def _model(self) -> Model:
+        return Model(self.spec, self.place, from_cube=False)
+
+    @cached_property
+    def _programs(self) -> dict[tuple[Node, ...], Program]:
+        return {}
+
+    @cached_property
+    def _score_nodes(self) -> list[Node]:
+        cube = self._cube
+        objectives = [
+            cube.names[name] if sign > 0 else cube.graph.apply(Op.neg, cube.names[name])
+            for name, sign in zip(self.objectives, self.signs, strict=True)
+        ]
+        return [*objectives, *map(cube.excess, self.limits), *cube.crossings.values()]
+
+    @cached_property
+    def _scoring(self) -> Program:
+        return self._cube.graph.program(self._score_nodes)
+
+    @cached_property
+    def _decoding(self) -> Program:
+        return self._cube.graph.program([self._cube.names[name] for name in self.variables])
+
+    @cached_property
+    def _simulator_inputs(self) -> Program:
+        return self._cube.graph.program([self._cube.names[name] for name in self.inputs])
+
+    def _fixed(self, text: str) -> float:
+        return self._cube.graph.numbers[self._cube.node(text, self.place)]
+
+    def _padded(self, table: Floats, outputs: Floats | None = None) -> Floats:
+        """A fresh array, since a read-only one would have the kernel compiled again."""
+        if table.ndim != 2 or table.shape[1] != len(self.variables):
+            raise ValueError(f"expected a column for each of {', '.join(self.variables)}")
+        padded = np.full((len(table), len(self.variables) + len(self.outputs)), math.nan)
+        padded[:, : len(self.variables)] = table
+        if outputs is not None:
+            padded[:, len(self.variables) :] = outputs
+        return padded
+
+    def _at(self, values: Floats, outputs: Floats | None, nodes: list[Node]) -> Floats:
+        if tuple(nodes) not in self._programs:
+            self._programs[tuple(nodes)] = self._model.graph.program(nodes)
+        return self._programs[tuple(nodes)](self._padded(values, outputs))
+
+    def _simulate(self, inputs: Floats, deadline: float = math.inf) -> Floats:
+        assert self.code is not None
+        assert self.spec.simulator is not None
+        columns = {name: self._shown(name, inputs[:, at]) for at, name in enumerate(self.inputs)}
+        return simulate(self.code, self.spec.simulator, columns, deadline)
+
+    def _shown(self, name: str, column: Floats) -> Any:
+        variable = self.spec.variables.get(name)
+        if variable and variable.labels:
+            return np.array(variable.labels)[column.astype(np.int64)]
+        if variable and variable.type == "integer" and np.all(column % 1 == 0):
+            return column.astype(np.int64)
+        return column.copy()
+
+
+def _with_constants(
+    spec: ProblemFile, changed: Mapping[str, Any], place: str
+) -> tuple[ProblemFile, dict[str, str]]:
+    """The file with `changed` set, and those of them that differ from the file's own."""
+    for name in changed:
+        if name not in spec.constants:
+            raise InputError(
+                f"{spec.name} has no constant '{name}'. {suggest(name, spec.constants)}"
+            )
+    if not changed:
+        return spec, {}
+    numbers = {name: v.item() if isinstance(v, np.generic) else v for name, v in changed.items()}
+    content = spec.model_dump(exclude_defaults=True) | {"constants": spec.constants | numbers}
+    new = validated(ProblemFile, content, place)
+    return new, {name: text for name, text in new.constants.items() if text != spec.constants[name]}
