@@ -1,0 +1,2 @@
+description: Ant colony for continuous domains
+_target_: cutexp.algorithms.aco.AntColony

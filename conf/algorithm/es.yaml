@@ -1,0 +1,2 @@
+description: Wang's self-adaptive evolution strategy
+_target_: cutexp.algorithms.es.EvolutionStrategy

@@ -1,0 +1,2 @@
+description: Jabri's binary genetic algorithm
+_target_: cutexp.algorithms.ga.BinaryGA

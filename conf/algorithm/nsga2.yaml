@@ -1,0 +1,2 @@
+description: NSGA-II
+_target_: cutexp.algorithms.nsga2.NSGA2

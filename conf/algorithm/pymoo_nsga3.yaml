@@ -1,0 +1,3 @@
+description: pymoo's NSGA-III (needs the pymoo extra)
+_target_: cutexp.algorithms.pymoo_bridge.Pymoo
+method: pymoo.algorithms.moo.nsga3.NSGA3

@@ -1,0 +1,2 @@
+description: Uniform sampling
+_target_: cutexp.algorithms.random_search.RandomSearch

@@ -1,0 +1,2 @@
+description: Simulated annealing; AMOSA for fronts
+_target_: cutexp.algorithms.sa.Annealing

@@ -1,0 +1,1 @@
+"""Search algorithms, one a file, on the ask/tell contract of `base.Algorithm`."""

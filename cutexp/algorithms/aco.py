@@ -1,0 +1,65 @@
+"""Ant colony optimisation for continuous domains (Socha and Dorigo 2008).
+
+With several objectives the pheromone archive is ordered by Pareto rank and crowding.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from cutexp.algorithms.base import Algorithm, Count, Positive
+from cutexp.arrays import Points
+from cutexp.compiled import kernel
+from cutexp.pareto.population import Population
+
+
+@dataclass(frozen=True)
+class AntColony(Algorithm[Population]):
+    """The state is the archive of `population` solutions, best first."""
+
+    population: Count = 50  # k
+    ants: Count = 100  # m
+    locality: Positive = 0.2  # q: smaller values follow the best solutions more
+    spread: Positive = 1.2  # ξ: larger values forget more slowly
+
+    least_population = 2
+
+    def start(self, first: Population, budget: int, rng: Generator) -> Population:
+        return first.best(self.population)
+
+    def ask(self, trail: Population, rng: Generator) -> Points:
+        several = trail.objectives.shape[1] > 1
+        return _walk(trail.points, self.ants, self.locality, self.spread, several, rng)
+
+    def tell(self, trail: Population, scored: Population, rng: Generator) -> Population:
+        return self.receive(trail, scored)
+
+    def receive(self, trail: Population, migrants: Population) -> Population:
+        return trail.join(migrants).thinned(self.population)
+
+
+@kernel
+def _walk(
+    trail: Points, ants: int, locality: float, spread: float, several: bool, rng: Generator
+) -> Points:
+    size, width = trail.shape
+    wheel, total = np.empty(size), 0.0
+    for rank in range(size):
+        total += math.exp(-0.5 * (rank / (locality * size)) ** 2)
+        wheel[rank] = total
+    points, distance = np.empty((ants, width)), np.empty(width)
+    for ant in range(ants):
+        guide = np.searchsorted(wheel, rng.random() * total)
+        for gene in range(width):
+            distance[gene] = 0.0
+        for other in range(size):
+            for gene in range(width):
+                distance[gene] += abs(trail[other, gene] - trail[guide, gene])
+        for gene in range(width):
+            # A front never contracts to a point, so its kernels would stay too wide to refine it.
+            narrowing = rng.random() ** 3 if several else 1.0
+            deviation = narrowing * spread * distance[gene] / (size - 1)
+            points[ant, gene] = trail[guide, gene] + deviation * rng.standard_normal()
+    return points

@@ -1,0 +1,52 @@
+"""The contract that every algorithm keeps."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Annotated, ClassVar, Generic, TypeVar
+
+from numpy.random import Generator
+from pydantic import Field
+
+from cutexp.arrays import Points
+from cutexp.pareto.population import Population
+
+MAX_POPULATION = 100_000
+
+State = TypeVar("State")
+Probability = Annotated[float, Field(ge=0, le=1)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+Count = Annotated[int, Field(ge=1, le=MAX_POPULATION)]
+
+
+@dataclass(frozen=True)
+class Algorithm(ABC, Generic[State]):
+    """A frozen dataclass whose fields are its settings. It searches the unit cube.
+
+    The island scores `population` uniform points and hands them to `start`; then it calls `ask`
+    and `tell` in turn until the budget is spent. It also clips points to the cube, decodes them,
+    counts evaluations and keeps the archive.
+
+    All that changes lives in the state, which may hold arrays, numbers, populations, lists, dicts
+    and dataclasses of these. All chance comes from `rng`. Then a run can be saved and resumed.
+    """
+
+    population: Count = 100
+
+    least_population: ClassVar[int] = 1
+    resumable: ClassVar[bool] = True  # False if the state holds more than plain data
+
+    @abstractmethod
+    def start(self, first: Population, budget: int, rng: Generator) -> State:
+        """The state after the first points. `budget` is this island's evaluations in all."""
+
+    @abstractmethod
+    def ask(self, state: State, rng: Generator) -> Points:
+        """The next points to score, at least one. May note in `state` what `tell` will need."""
+
+    @abstractmethod
+    def tell(self, state: State, scored: Population, rng: Generator) -> State:
+        """Learn from the scores of the points last asked for, which come in the same order."""
+
+    @abstractmethod
+    def receive(self, state: State, migrants: Population) -> State:
+        """Take in at least one and at most `population` points from other islands, best first."""

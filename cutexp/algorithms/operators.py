@@ -1,0 +1,92 @@
+"""Selection and variation that several algorithms share."""
+
+import numpy as np
+from numpy.random import Generator
+
+from cutexp.arrays import Floats, Ints, Points
+from cutexp.compiled import kernel
+from cutexp.pareto.population import Population
+from cutexp.pareto.ranking import ranks
+
+
+def replace_worst(members: Population, migrants: Population) -> Population:
+    """Migrants take the rows of the worst members, and never more than half of all rows."""
+    count = min(len(migrants), max(1, len(members) // 2))
+    return members.replace(members.order()[-count:], migrants.part(0, count))
+
+
+def rank_fitness(members: Population) -> Floats:
+    """For proportional selection: the worst Pareto rank scores 1, each better one 1 more."""
+    rank = ranks(members.objectives, members.violation)
+    return rank.max() + 1.0 - rank
+
+
+@kernel
+def tournament(size: int, count: int, rng: Generator) -> Ints:
+    """Winners of binary tournaments among `size` rows that stand best first."""
+    winners = np.empty(count, np.int64)
+    for i in range(count):
+        winners[i] = int(min(rng.random(), rng.random()) * size)
+    return winners
+
+
+@kernel
+def breed(
+    ranked: Points,
+    count: int,
+    crossover: float,
+    crossover_index: float,
+    mutation: float,
+    mutation_index: float,
+    rng: Generator,
+) -> Points:
+    """Tournaments, simulated binary crossover (Deb and Agrawal 1995), polynomial mutation.
+
+    Children past a bound are left for the island to clip: machining optima lie on bounds.
+    """
+    width = ranked.shape[1]
+    parents = tournament(len(ranked), count + count % 2, rng)
+    children = np.empty((len(parents), width))
+    for i in range(0, len(parents), 2):
+        crossing = rng.random() < crossover
+        for gene in range(width):
+            one, other = ranked[parents[i], gene], ranked[parents[i + 1], gene]
+            draw = 4 * rng.random() if crossing else 4.0
+            if draw < 2 and one != other:  # half of the genes cross; half of those change sides
+                u = draw % 1
+                spread = (2 * u if u <= 0.5 else 0.5 / (1 - u)) ** (1 / (crossover_index + 1))
+                middle, half = (one + other) / 2, spread * (one - other) / 2
+                one, other = (
+                    (middle + half, middle - half) if draw < 1 else (middle - half, middle + half)
+                )
+            children[i, gene], children[i + 1, gene] = one, other
+    mutate(children, mutation, mutation_index, rng)
+    return children[:count]
+
+
+@kernel
+def mutate(points: Points, rate: float, index: float, rng: Generator) -> None:
+    """Polynomial mutation (Deb and Goyal 1996) of each gene with probability `rate`, in place."""
+    if rate <= 0:
+        return
+    width, at = points.shape[1], -1.0
+    while True:
+        # The gap to the next mutated gene is geometric, which saves a draw for each gene.
+        at += 1 + (np.floor(np.log1p(-rng.random()) / np.log1p(-rate)) if rate < 1 else 0.0)
+        if at >= points.size:
+            return
+        u = rng.random()
+        step = 1 - (2 * min(u, 1 - u)) ** (1 / (index + 1))
+        points[int(at) // width, int(at) % width] += step if u > 0.5 else -step
+
+
+@kernel
+def clipped(points: Points) -> Points:
+    """A copy inside the unit cube, or no rows at all if a coordinate is NaN."""
+    inside, broken = np.empty(points.shape), False
+    for row in range(len(points)):
+        for column in range(points.shape[1]):
+            value = points[row, column]
+            inside[row, column] = 0.0 if value < 0 else 1.0 if value > 1 else value
+            broken |= value != value
+    return inside[:0] if broken else inside

@@ -1,0 +1,1 @@
+"""The island model, as plain code that runs in any process."""
