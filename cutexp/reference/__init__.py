@@ -1,0 +1,1 @@
+"""The best known optimum or front of a formula problem, from SciPy's SLSQP."""
