@@ -1,5 +1,6 @@
 """The decorator for Numba kernels: cached on disk, and compiled once a machine."""
 
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -19,7 +20,25 @@ def kernel(function: Function) -> Function:
     Numba renews a cached kernel only when its own file changes, so a kernel calls only kernels
     of the same file.
     """
-    compile_lazily = numba.njit(cache=True, error_model="numpy")
+    return _cached(function)
+
+
+def threaded_kernel(function: Function) -> Function:
+    """A kernel that lets other threads run, and whose sums may be reordered into vector loops."""
+    return _cached(function, nogil=True, fastmath={"reassoc"})
+
+
+def loading_seconds() -> float:
+    """The time that this process has spent compiling kernels or loading them."""
+    return _Loading.seconds
+
+
+class _Loading:
+    seconds = 0.0
+
+
+def _cached(function: Function, **options: Any) -> Function:
+    compile_lazily = numba.njit(cache=True, error_model="numpy", **options)
     try:
         dispatcher = compile_lazily(function)
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
@@ -37,7 +56,11 @@ def _compile_in_turn(dispatcher: Any) -> None:
     def locked(signature: Any) -> Any:
         lock = Path(dispatcher.stats.cache_path) / f"{dispatcher.__name__}.lock"
         # Numba's own lock comes first, or two threads could each hold one of the two.
-        with global_compiler_lock, FileLock(lock):
-            return load_or_compile(signature)
+        with global_compiler_lock:
+            before, started = _Loading.seconds, time.monotonic()
+            with FileLock(lock):
+                compiled = load_or_compile(signature)
+            _Loading.seconds = before + time.monotonic() - started  # inner kernels count once
+        return compiled
 
     dispatcher.compile = locked

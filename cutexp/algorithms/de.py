@@ -26,8 +26,8 @@ class Generation:
 
 @dataclass(frozen=True)
 class DifferentialEvolution(Algorithm[Generation]):
-    population: Count = 60
-    weight: Positive = 0.6  # F
+    population: Count = 80
+    weight: Positive = 0.55  # F
     crossover: Probability = 0.9  # CR
     leniency: Probability = 0.5  # the share of the budget in which violation is only a penalty
     # What a violation of 1% costs, in per cent of the objective, as that share starts and ends.

@@ -36,6 +36,10 @@ class Code:
     def digest(self) -> str:
         return digest([self.module, self.attribute, self.files, self.installed])
 
+    @property
+    def built_in(self) -> bool:
+        return self.module.startswith("cutexp.")
+
     def load(self) -> Any:
         key = (self.module, self.digest)
         if key not in _loaded:

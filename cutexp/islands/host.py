@@ -3,16 +3,21 @@
 import math
 import time
 import traceback
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from cutexp.algorithms.choice import AlgorithmChoice
+from cutexp.algorithms.nsga2 import NSGA2
+from cutexp.compiled import loading_seconds
 from cutexp.files.places import PACKAGE
 from cutexp.islands.island import Harvest, Island
+from cutexp.islands.local import run_here
 from cutexp.islands.outcome import Outcome, combine
 from cutexp.islands.plan import Search
 from cutexp.pareto.indicators import Box
 from cutexp.pareto.population import Population
+from cutexp.problems.loading import build_problem
 from cutexp.problems.problem import Problem
 
 SLICE = 1.0  # seconds after which a step reports back
@@ -63,6 +68,7 @@ class Call:
     steps: list[Step] = field(default_factory=list)
     problems: dict[str, dict[str, Any]] = field(default_factory=dict)  # new to this host
     abandoned: list[str] = field(default_factory=list)  # runs that have failed
+    rehearsal: Job | None = None  # a run whose kernels to compile ahead of its time limit
 
 
 @dataclass
@@ -82,16 +88,18 @@ class Host:
         self._problems |= {key: Problem.from_json(text) for key, text in call.problems.items()}
         for run in call.abandoned:
             self._guests = {key: guest for key, guest in self._guests.items() if key[0] != run}
+        if call.rehearsal:
+            _rehearse(call.rehearsal, len(self._problems[call.rehearsal.problem].objectives))
         return [self._attempt(step) for step in call.steps]
 
     def _attempt(self, step: Step) -> Reply:
-        started = time.monotonic()
+        started = time.monotonic() - loading_seconds()  # which is no cost of the algorithm
         try:
             reply = self._take(step)
         except (Exception, SystemExit) as error:  # users' code may raise anything
             self._guests.pop((step.run, step.island), None)
             reply = Reply(step.run, step.island, error=_describe(error))
-        reply.seconds = time.monotonic() - started
+        reply.seconds = time.monotonic() - loading_seconds() - started
         return reply
 
     def _take(self, step: Step) -> Reply:
@@ -131,6 +139,18 @@ class Host:
         if step.saved:
             island.restore(step.saved)
         return _Guest(island, job, step.save_after if algorithm.resumable else math.inf)
+
+
+def _rehearse(job: Job, objectives: int) -> None:
+    """A few generations on a toy problem, without any of the user's code."""
+    goals = {f"f{at}": {"minimize": f"(x - {at})^2"} for at in range(objectives)}
+    toy = build_problem(
+        {"name": "toy", "variables": {"x": {"low": 0, "high": 9}}, "objectives": goals}
+    )
+    for choice in job.algorithms:
+        with suppress(Exception):  # the run itself will report it
+            algorithm = choice.build() if choice.code.built_in else NSGA2()
+            run_here(toy, [algorithm], Search(budget=3 * algorithm.population), 0, None)
 
 
 def _describe(error: BaseException) -> str:

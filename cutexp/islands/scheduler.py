@@ -49,6 +49,7 @@ class _Worker:
     sent: deque[_Sent] = field(default_factory=deque)
     backlog: float = 0.0  # estimated seconds of `queue` and `sent`
     problems: set[str] = field(default_factory=set)
+    rehearsed: set[tuple[str, str]] = field(default_factory=set)
     abandoned: list[str] = field(default_factory=list)
 
 
@@ -160,36 +161,51 @@ class Scheduler:
         worker.backlog += cost
 
     def _runs_users_code(self, job: Job) -> bool:
-        foreign = any(not choice.code.module.startswith("cutexp.") for choice in job.algorithms)
+        foreign = any(not choice.code.built_in for choice in job.algorithms)
         return foreign or self.problems[job.problem].code is not None
 
     def _dispatch(self, worker: _Worker) -> None:
         """Users' code is sent one step at a time, so that a crash or a hang has one suspect."""
         while worker.queue and len(worker.sent) < 2:
-            alone = self._runs_users_code(self.flights[worker.queue[0][0].run].job)
+            job = self._next_job(worker)
+            alone = self._runs_users_code(job)
             if worker.sent and (alone or worker.sent[0].alone):
                 return
             if worker.sent and worker.backlog - worker.sent[0].cost < BATCH / 2:
                 return  # let more steps gather while it is busy
             call, sent = Call(abandoned=worker.abandoned), _Sent(set(), 0.0, alone)
             worker.abandoned = []
-            while worker.queue and sent.cost < BATCH:
-                job = self.flights[worker.queue[0][0].run].job
-                if call.steps and (alone or self._runs_users_code(job)):
-                    break
-                step, cost = worker.queue.popleft()
-                call.steps.append(step)
-                sent.runs.add(step.run)
-                sent.cost += cost
-                if job.problem not in worker.problems:
-                    worker.problems.add(job.problem)
-                    call.problems[job.problem] = self.problems[job.problem].to_json()
+            if alone and self.patience.time_limit and _kind(job) not in worker.rehearsed:
+                worker.rehearsed.add(_kind(job))
+                call.rehearsal = job
+                self._introduce(job.problem, worker, call)
+            else:
+                self._fill(call, sent, worker)
             worker.sent.append(sent)
             self.pool.send(worker.id, call, self._time_left(sent))
 
+    def _next_job(self, worker: _Worker) -> Job:
+        return self.flights[worker.queue[0][0].run].job
+
+    def _fill(self, call: Call, sent: _Sent, worker: _Worker) -> None:
+        while worker.queue and sent.cost < BATCH:
+            job = self._next_job(worker)
+            if call.steps and (sent.alone or self._runs_users_code(job)):
+                return
+            step, cost = worker.queue.popleft()
+            call.steps.append(step)
+            sent.runs.add(step.run)
+            sent.cost += cost
+            self._introduce(job.problem, worker, call)
+
+    def _introduce(self, problem: str, worker: _Worker, call: Call) -> None:
+        if problem not in worker.problems:
+            worker.problems.add(problem)
+            call.problems[problem] = self.problems[problem].to_json()
+
     def _time_left(self, sent: _Sent) -> float | None:
         """For a call that may hang. Others report back by themselves."""
-        if self.patience.time_limit is None or not sent.alone:
+        if self.patience.time_limit is None or not (sent.alone and sent.runs):
             return None
         flight = self.flights.get(next(iter(sent.runs)))
         return self.patience.time_limit - (flight.kept.seconds if flight else 0.0)
@@ -252,4 +268,4 @@ class Scheduler:
 
 
 def _kind(job: Job) -> tuple[str, str]:
-    return job.problem, job.algorithms[0].name
+    return job.problem, "+".join(choice.name for choice in job.algorithms)

@@ -158,7 +158,6 @@ class FittedModel(Schema):
     cv_r2: float
     cv_rmse: float
     column: Text = ""
-    unit: Text = ""
 
 
 class ProblemFile(Schema):

@@ -1,0 +1,2 @@
+# Starts Ray on this machine, on loopback.
+mode: local

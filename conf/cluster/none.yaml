@@ -1,0 +1,2 @@
+# Runs in this process, without Ray.
+mode: none

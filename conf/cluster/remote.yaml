@@ -1,0 +1,2 @@
+# Joins the running Ray cluster at cluster.address.
+mode: remote

@@ -1,0 +1,6 @@
+# The groups' defaults. Every other setting has its default in cutexp/study/settings.py.
+defaults:
+  - _self_
+  - problem: jabri
+  - algorithm: nsga2
+  - cluster: local

@@ -1,0 +1,51 @@
+"""Choose machining parameters, and compare the algorithms that choose them."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from cutexp.errors import InputError, StudyError
+from cutexp.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from cutexp.algorithms.base import Algorithm
+    from cutexp.api import Result, optimize, run_study
+    from cutexp.pareto.population import Population
+    from cutexp.problems.loading import load_problem
+    from cutexp.problems.problem import Problem
+    from cutexp.workflow import Study
+
+__all__ = [
+    "Algorithm",
+    "InputError",
+    "Population",
+    "Problem",
+    "Result",
+    "Study",
+    "StudyError",
+    "__version__",
+    "load_problem",
+    "optimize",
+    "run_study",
+]
+
+# Imported on first use, so that `--help` and the workers load only what they need.
+_HOMES = {
+    "Algorithm": "algorithms.base",
+    "Population": "pareto.population",
+    "Problem": "problems.problem",
+    "Result": "api",
+    "Study": "workflow",
+    "load_problem": "problems.loading",
+    "optimize": "api",
+    "run_study": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cutexp' has no attribute '{name}'")
+    return getattr(import_module(f"cutexp.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

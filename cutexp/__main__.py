@@ -1,0 +1,5 @@
+import sys
+
+from cutexp.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,115 @@
+"""Picks one point of a study's pooled front."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cutexp.analysis.dialling import Regret, dial_in
+from cutexp.analysis.pooled import PooledFront
+from cutexp.analysis.wording import listed
+from cutexp.arrays import Floats
+from cutexp.pareto.indicators import Box
+from cutexp.problems.model import Limit
+from cutexp.problems.problem import Problem
+
+LEAST_BULGE = 0.1  # of the front's extent; a flatter front has no knee
+
+
+@dataclass(frozen=True)
+class Wish:
+    limits: Sequence[str] = ()
+    minimize: str | None = None
+    maximize: str | None = None
+    simulate: bool = False  # whether the simulator may be called, to check rounded settings
+
+
+@dataclass(frozen=True)
+class Choice:
+    values: Floats
+    outputs: Floats
+    reason: str
+    meets_limits: bool
+    limits: list[Limit] = field(default_factory=list)  # the wished ones
+    refinement: int | None = None  # of the rounding; None if the settings are not rounded
+
+
+def choose(pooled: PooledFront, wish: Wish) -> Choice | None:
+    """None if no run gave any point at all."""
+    problem, front = pooled.yardstick.problem, pooled.front
+    limits = [limit for text in wish.limits for limit in problem.read_limits(text, "--limit")]
+    if not len(front):
+        if not pooled.closest:
+            return None
+        values, outputs = (np.vstack(parts) for parts in zip(*pooled.closest, strict=True))
+        row = _violation(problem, problem.limits, values, outputs).argmin()
+        reason = "No run found a feasible point. This one comes closest."
+        return Choice(values[row], outputs[row], reason, False, limits)
+    violation = _violation(problem, limits, front.points, front.outputs)
+    allowed = np.flatnonzero(violation == 0)
+    regret, reason = _preference(pooled, wish, limits, allowed)
+    if not len(allowed):
+        row = violation.argmin()
+        reason = f"No point meets {listed(wish.limits)}. This one is the nearest."
+        return Choice(front.points[row], front.outputs[row], reason, False, limits)
+    scores = regret(front.points[allowed], front.outputs[allowed])
+    row = allowed[np.where(np.isfinite(scores), scores, np.inf).argmin()]
+    aim = front.points[row]
+    reason += f" that meets {listed(wish.limits)}." if limits else "."
+    if not problem.outputs or wish.simulate:
+        if not (wish.minimize or wish.maximize):
+            regret = _loss_against(problem, front.objectives[row])
+        if dialled := dial_in(problem, aim, limits, regret):
+            return Choice(dialled.values, dialled.outputs, reason, True, limits, dialled.refinement)
+    return Choice(aim, front.outputs[row], reason, True, limits)
+
+
+def _violation(
+    problem: Problem, limits: Sequence[Limit], values: Floats, outputs: Floats
+) -> Floats:
+    excess = problem.excess(limits, values, outputs)
+    return np.where(np.isnan(excess), np.inf, np.maximum(excess, 0)).sum(axis=1)
+
+
+def _minimised(problem: Problem, values: Floats, outputs: Floats) -> Floats:
+    return problem.compute(problem.objectives, values, outputs) * problem.signs
+
+
+def _preference(
+    pooled: PooledFront, wish: Wish, limits: list[Limit], allowed: np.ndarray
+) -> tuple[Regret, str]:
+    problem, front = pooled.yardstick.problem, pooled.front
+    formula, sign = (wish.maximize, -1.0) if wish.maximize else (wish.minimize, 1.0)
+    limited = {limit.quantity for limit in limits}
+    free = [at for at, name in enumerate(problem.objectives) if name not in limited]
+    free = free or list(range(len(problem.objectives)))
+    if not formula and len(free) == 1:
+        formula, sign = problem.objectives[free[0]], problem.signs[free[0]]
+    if formula:
+        place = "--maximize" if wish.maximize else "--minimize"
+        on_front = np.abs(problem.compute([formula], front.points, front.outputs, place))
+        size = np.median(on_front[np.isfinite(on_front)]) if np.isfinite(on_front).any() else 1.0
+        return (
+            lambda values, outputs: (
+                sign * problem.compute([formula], values, outputs)[:, 0] / (size or 1)
+            ),
+            f"The point with the {'least' if sign > 0 else 'most'} {formula}",
+        )
+    among = front.objectives[allowed if len(allowed) else slice(None)][:, free]
+    box = Box.around(among)
+
+    def scaled(values: Floats, outputs: Floats) -> Floats:
+        return box.scale(_minimised(problem, values, outputs)[:, free])
+
+    # The knee lies farthest below the plane through the front's ends (Das 1999).
+    if box.scale(among).sum(axis=1).min() < 1 - LEAST_BULGE:
+        return lambda *point: scaled(*point).sum(axis=1), "The knee of the front"
+    return lambda *point: scaled(*point).max(
+        axis=1
+    ), "The most even compromise (the front has no knee)"
+
+
+def _loss_against(problem: Problem, aim: Floats) -> Regret:
+    """The worst relative loss in any objective, so that rounding does not slide along the front."""
+    size = np.where(aim == 0, 1.0, np.abs(aim))
+    return lambda values, outputs: ((_minimised(problem, values, outputs) - aim) / size).max(axis=1)

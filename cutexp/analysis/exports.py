@@ -1,0 +1,146 @@
+"""The study folder's CSV files, and tables for a paper."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cutexp.analysis.measures import final_measures, shown_curve
+from cutexp.analysis.ranking_table import TextTable
+from cutexp.files.atomic import replacing, write_whole
+from cutexp.files.plain import for_spreadsheet
+from cutexp.study.records import RunRecord, VariantEntry
+from cutexp.study.store import Store
+from cutexp.study.yardstick import Yardstick
+
+_RUN_COLUMNS = (
+    *("run", "problem", "algorithm", "variant", "seed", "status", "evaluations", "seconds"),
+    *("hypervolume", "best", "gap", "igd_plus", "epsilon", "epsilon_additive"),
+    *("nodes", "node_names", "migrations", "node_crossings", "non_finite", "message"),
+)
+_LATEX = {
+    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    "ε": r"$\varepsilon$",
+    "–": "--",
+    "µ": r"$\mu$",
+}
+
+
+def csv_cell(value: Any) -> str:
+    if isinstance(value, str):
+        return for_spreadsheet(value)
+    if value is None or (isinstance(value, float) and not math.isfinite(value)):
+        return ""
+    return for_spreadsheet(str(value))
+
+
+def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(csv_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def write_csv(path: Path, rows: Sequence[Mapping[str, Any]], headers: Sequence[str]) -> None:
+    write_whole(path, csv_text([headers, *([row.get(key) for key in headers] for row in rows)]))
+
+
+def csv_lines(columns: Sequence[Any], count: int) -> str:
+    """Like `csv_text`, by column and much faster. A text stands for a column full of it."""
+    cells: list[Iterable[str]] = []
+    for column in columns:
+        if isinstance(column, str):
+            cells.append([column] * count)
+        elif column.dtype.kind == "U":
+            quoted = {text: csv_text([[text]])[:-1] for text in set(column.tolist())}
+            cells.append([quoted[text] for text in column.tolist()])
+        else:
+            cells.append(map(repr if np.isfinite(column).all() else csv_cell, column.tolist()))
+    return "".join(f"{line}\n" for line in map(",".join, zip(*cells, strict=True)))
+
+
+def front_lines(run: str, record: RunRecord, yardstick: Yardstick, headers: Sequence[str]) -> str:
+    table = yardstick.problem.table(record.values, record.outputs)
+    return csv_lines([run, *(table.get(name, "") for name in headers)], len(record.values))
+
+
+def run_columns(store: Store) -> list[str]:
+    return [*_RUN_COLUMNS, *store.manifest.swept]
+
+
+def run_row(
+    store: Store, run: str, entry: VariantEntry, record: RunRecord, measures: dict[str, float]
+) -> list[Any]:
+    row = entry.settings | vars(record) | measures
+    row |= {"run": run, "problem": store.manifest.problems[entry.problem], "seed": entry.runs[run]}
+    row |= {"algorithm": entry.algorithm, "variant": entry.label}
+    row |= {"nodes": len(record.nodes), "node_names": " ".join(record.nodes)}
+    return [row.get(column) for column in run_columns(store)]
+
+
+def write_run_tables(store: Store, measures: Mapping[str, dict[str, float]] | None = None) -> None:
+    """runs.csv, fronts.csv and curves.csv, of the runs that are stored so far."""
+    yardsticks = list(filter(None, map(store.read_yardstick, store.manifest.problems)))
+    names = list(dict.fromkeys(name for one in yardsticks for name in one.problem.columns))
+    with (
+        replacing(store.folder / "runs.csv") as runs,
+        replacing(store.folder / "fronts.csv") as fronts,
+        replacing(store.folder / "curves.csv") as curves,
+    ):
+        runs.write(csv_text([run_columns(store)]).encode())
+        fronts.write(csv_text([["run", *names]]).encode())
+        curves.write(b"run,evaluations,hypervolume,best\n")
+        for run, entry, record, yardstick in _stored(store):
+            known = measures[run] if measures else final_measures(record, yardstick, None)
+            runs.write(csv_text([run_row(store, run, entry, record, known)]).encode())
+            if record.status == "ok":
+                fronts.write(front_lines(run, record, yardstick, names).encode())
+            curve = shown_curve(record, yardstick)
+            known_rows = np.isfinite(curve)
+            quality = [curve[known_rows], ""] if yardstick.box else ["", curve[known_rows]]
+            curves.write(
+                csv_lines([run, record.marks[known_rows], *quality], known_rows.sum()).encode()
+            )
+
+
+def _stored(store: Store) -> Iterator[tuple[str, VariantEntry, RunRecord, Yardstick]]:
+    for entry in store.manifest.variants:
+        yardstick = store.read_yardstick(entry.problem)
+        for run in entry.runs:
+            if yardstick and (record := store.read_run(run)):
+                yield run, entry, record, yardstick
+
+
+def latex_table(table: TextTable, caption: str) -> str:
+    """Needs the booktabs package."""
+
+    def line(cells: list[str]) -> str:
+        return " & ".join(map(_for_latex, cells)) + r" \\"
+
+    alignment = "".join(
+        "l" if at in table.text_columns else "r" for at in range(len(table.headers))
+    )
+    return "\n".join(
+        [
+            *(r"\begin{table}", r"\centering", rf"\caption{{{_for_latex(caption)}}}"),
+            *(rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", line(table.headers), r"\midrule"),
+            *map(line, table.rows),
+            *(r"\bottomrule", r"\end{tabular}", r"\end{table}", ""),
+        ]
+    )
+
+
+def _for_latex(text: str) -> str:
+    return "".join(_LATEX.get(sign, sign) for sign in re.sub(r"[\s\x00-\x1f]+", " ", text))

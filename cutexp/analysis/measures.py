@@ -1,0 +1,103 @@
+"""How near a run came to the best known result."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import moocore
+import numpy as np
+
+from cutexp.arrays import Floats
+from cutexp.pareto.archive import front_of
+from cutexp.pareto.indicators import quality
+from cutexp.study.records import RunRecord
+from cutexp.study.yardstick import Yardstick
+
+SUCCESS = 1e-4  # the largest gap that counts as reaching the optimum
+BEATEN = 1e-6  # a lead smaller than this is the solver's own rounding
+DISTANCE_POINTS = 500  # of the reference front, for IGD+ and epsilon
+
+
+@dataclass(frozen=True)
+class Reference:
+    yardstick: Yardstick
+    objectives: Floats  # minimised; no rows if nothing feasible is known
+    from_solver: bool
+
+    @classmethod
+    def solved(cls, yardstick: Yardstick) -> "Reference | None":
+        if yardstick.best_known is None:
+            return None
+        problem = yardstick.problem
+        objectives = problem.compute(problem.objectives, yardstick.best_known) * problem.signs
+        return cls(yardstick, objectives, True)
+
+    @cached_property
+    def quality(self) -> float:
+        return quality(self.objectives, self.yardstick.box)
+
+    @cached_property
+    def sample(self) -> Floats:
+        """Points at even distances along the front."""
+        box = self.yardstick.box
+        if box is None or self.objectives.shape[1] != 2 or len(self.objectives) <= DISTANCE_POINTS:
+            return self.objectives[front_of(self.objectives, DISTANCE_POINTS)]
+        ordered = self.objectives[np.argsort(self.objectives[:, 0])]
+        steps = np.linalg.norm(np.diff(box.scale(ordered), axis=0), axis=1)
+        along = np.append(0, steps.cumsum())
+        rows = np.searchsorted(along, np.linspace(0, along[-1], DISTANCE_POINTS))
+        return ordered[np.unique(np.minimum(rows, len(ordered) - 1))]
+
+    @property
+    def description(self) -> str:
+        if self.from_solver:
+            return (
+                "the best known result, from the SLSQP reference solver; it is not proven optimal"
+            )
+        why = self.yardstick.unsolved
+        return f"the best of all this study's runs, as the reference solver does not apply ({why})"
+
+    def gap(self, qualities: Floats) -> Floats:
+        """The shortfall as a share of the best known value, or as it is where that is 0."""
+        if not len(self.objectives):
+            return np.full(len(qualities), math.inf)
+        shortfall = self.quality - qualities if self.yardstick.box else qualities - self.quality
+        return shortfall / (abs(self.quality) if abs(self.quality) > 1e-9 else 1.0)
+
+    def distances(self, front: Floats) -> dict[str, float]:
+        """IGD+ and additive epsilon in the box, and multiplicative epsilon where signs allow it."""
+        box = self.yardstick.box
+        if box is None or not len(self.objectives):
+            return {}
+        own, best = box.scale(front), box.scale(self.sample)
+        found = {
+            "igd_plus": moocore.igd_plus(own, best),
+            "epsilon_additive": moocore.epsilon_additive(own, best),
+        }
+        signs = self.yardstick.problem.signs
+        own, best = front * signs, self.sample * signs
+        if own.min() > 0 and best.min() > 1e-9 * best.max():
+            found["epsilon"] = moocore.epsilon_mult(own, best, maximise=(signs < 0).tolist())
+        return {name: float(value) for name, value in found.items()}
+
+
+def quality_name(yardstick: Yardstick) -> str:
+    return "hypervolume" if yardstick.box else "best"
+
+
+def shown_curve(record: RunRecord, yardstick: Yardstick) -> Floats:
+    """The quality so far, in the user's own sign."""
+    return record.curve if yardstick.box else record.curve * yardstick.problem.signs[0]
+
+
+def final_measures(
+    record: RunRecord, yardstick: Yardstick, reference: Reference | None
+) -> dict[str, float]:
+    """Those of a run's figures that exist and are finite."""
+    if record.status == "failed":
+        return {}
+    found = {quality_name(yardstick): float(shown_curve(record, yardstick)[-1])}
+    if reference and record.status == "ok":
+        found |= {"gap": float(reference.gap(record.curve[-1:])[0])}
+        found |= reference.distances(record.objectives)
+    return {name: value for name, value in found.items() if math.isfinite(value)}

@@ -1,0 +1,55 @@
+"""The non-dominated points of all of a problem's runs together."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cutexp.arrays import Floats
+from cutexp.errors import InputError
+from cutexp.pareto.archive import admit
+from cutexp.pareto.population import Population
+from cutexp.study.records import RunRecord
+from cutexp.study.store import Store
+from cutexp.study.yardstick import Yardstick
+
+POOLED_SIZE = 5_000
+POOLED_SIZE_MANY = 1_000  # beyond two objectives, where thinning takes quadratic time
+
+
+@dataclass
+class PooledFront:
+    yardstick: Yardstick
+    front: Population  # its points are the variables' values
+    closest: list[tuple[Floats, Floats]]  # values and outputs, from each infeasible run
+
+
+def yardstick_of(store: Store, problem: str) -> Yardstick:
+    yardstick = store.read_yardstick(problem)
+    if yardstick is None:
+        raise InputError(
+            f"{store.folder} holds nothing yet on {store.manifest.problems[problem]}. "
+            "Run the study's command again."
+        )
+    return yardstick
+
+
+def records_of(store: Store, problem: str) -> Iterator[RunRecord]:
+    variants = (variant for variant in store.manifest.variants if variant.problem == problem)
+    return filter(None, (store.read_run(run) for variant in variants for run in variant.runs))
+
+
+def pool_fronts(yardstick: Yardstick, records: Iterable[RunRecord]) -> PooledFront:
+    problem = yardstick.problem
+    front = problem.no_points
+    size = POOLED_SIZE if len(problem.objectives) <= 2 else POOLED_SIZE_MANY
+    closest = []
+    for record in records:
+        if record.status == "infeasible":
+            closest.append((record.values, record.outputs))
+        elif record.status == "ok":
+            feasible = np.zeros(len(record.values))
+            rows = admit(front.objectives, record.objectives, feasible, size)
+            own = Population(record.values, record.objectives, feasible, record.outputs)
+            front = front.join(own).take(rows)
+    return PooledFront(yardstick, front, closest)

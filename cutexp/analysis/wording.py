@@ -1,0 +1,34 @@
+"""Numbers and lists as they read in sentences and tables."""
+
+from collections.abc import Sequence
+
+MOST_LISTED = 5
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: Sequence[str]) -> str:
+    shown = list(names)
+    if len(shown) > MOST_LISTED:
+        shown[MOST_LISTED - 1 :] = [f"{len(shown) - MOST_LISTED + 1} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def percent(share: float | None) -> str:
+    if share is None:
+        return "–"
+    if abs(share) < 5e-9:
+        return "0%"
+    return f"{100 * share:.3g}%" if abs(share) >= 1e-6 else f"{100 * share:.0e}%"
+
+
+def figure(value: float | None, digits: int = 4) -> str:
+    if value is None:
+        return "–"
+    return f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:.{digits}g}"
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} ({unit})" if unit else text

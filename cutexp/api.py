@@ -1,0 +1,110 @@
+"""The functions that Python programs call. docs/python.md describes them."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from cutexp.algorithms.base import Algorithm
+from cutexp.algorithms.choice import AlgorithmFile, configured
+from cutexp.errors import InputError, suggest
+from cutexp.files.catalog import Catalog
+from cutexp.islands.local import run_here
+from cutexp.islands.plan import Search
+from cutexp.pareto.archive import DEFAULT_SIZE
+from cutexp.problems.loading import load_problem
+from cutexp.problems.problem import Problem
+from cutexp.study.records import explain_closest
+from cutexp.study.settings import Seeds
+from cutexp.study.yardstick import box_here
+from cutexp.validation import validated
+
+if TYPE_CHECKING:
+    from cutexp.workflow import Study
+
+
+@dataclass(frozen=True)
+class Result:
+    """One run. Tables have the user's own names, units and signs."""
+
+    status: str  # ok or infeasible
+    front: pd.DataFrame  # a row a point; no rows if infeasible
+    curve: pd.DataFrame  # `evaluations`, and `hypervolume` or `best` so far
+    hypervolume: float | None  # with two or more objectives
+    best: float | None  # with one objective, if feasible
+    evaluations: int
+    non_finite: int  # points at which the model gave NaN or inf
+    closest: pd.DataFrame  # if infeasible, one row: the point of least violation
+    message: str  # if infeasible, the limits that it breaks
+
+
+def optimize(
+    problem: Problem | str | Path,
+    algorithm: str | Algorithm[Any] = "nsga2",
+    *,
+    budget: int = Search().budget,
+    seed: int = 0,
+    islands: int | dict[str, Any] = 1,
+    archive: int = DEFAULT_SIZE,
+    **settings: Any,
+) -> Result:
+    """Run one search in this process. Further keywords are the algorithm's settings."""
+    problem = problem if isinstance(problem, Problem) else load_problem(problem)
+    layout = islands if isinstance(islands, dict) else {"count": islands}
+    search = validated(
+        Search, {"budget": budget, "archive": archive, "islands": layout}, "optimize"
+    )
+    algorithms = _algorithms(algorithm, settings)
+    search.check(len(algorithms))
+    box = box_here(problem)
+    outcome = run_here(
+        problem, algorithms, search, validated(Seeds, {"seed": seed}, "optimize").seed, box
+    )
+    front, closest = outcome.front, outcome.closest
+    nearest = problem.decode(closest.points), closest.outputs
+    quality = outcome.curve if box else outcome.curve * problem.signs[0]
+    curve = pd.DataFrame({"evaluations": search.marks, "hypervolume" if box else "best": quality})
+    return Result(
+        "ok" if len(front) else "infeasible",
+        problem.frame(problem.decode(front.points), front.outputs),
+        curve[np.isfinite(quality)].reset_index(drop=True),
+        float(quality[-1]) if box else None,
+        float(quality[-1]) if len(front) and not box else None,
+        outcome.evaluations,
+        outcome.non_finite,
+        problem.frame(*nearest),
+        "" if len(front) else explain_closest(problem, *nearest),
+    )
+
+
+def run_study(
+    *arguments: str | Sequence[str], config_dir: str | Path | None = None, **settings: Any
+) -> "Study":
+    """Do what the command line does, without its output.
+
+    `arguments` are as typed there, with `-m` implied. Keywords are settings; a list sweeps one.
+    """
+    from cutexp.study.overrides import expand, listed, parse_overrides
+    from cutexp.study.runner import Silent
+    from cutexp.workflow import conduct, plan_study
+
+    typed = [one for given in arguments for one in ([given] if isinstance(given, str) else given)]
+    overrides = parse_overrides([one for one in typed if one not in ("-m", "--multirun")], True)
+    for key, value in settings.items():
+        overrides |= expand(key, [str(v) if isinstance(v, Path) else v for v in listed(key, value)])
+    return conduct(plan_study(overrides, [config_dir] if config_dir else []), Silent())
+
+
+def _algorithms(given: str | Algorithm[Any], settings: dict[str, Any]) -> list[Algorithm[Any]]:
+    if isinstance(given, Algorithm):
+        return [configured(type(given), asdict(given) | settings, type(given).__name__)]
+    files = [AlgorithmFile(name, Catalog()) for name in given.split("+")]
+    known = [key for file in files for key in file.keys]
+    for key in settings.keys() - known:
+        raise InputError(f"{given} has no setting '{key}'. {suggest(key, known)}")
+    return [
+        file.choose({k: v for k, v in settings.items() if k in file.keys}).build() for file in files
+    ]

@@ -1,0 +1,1 @@
+"""Charts described once, and drawn by plotly for the page or by matplotlib for print."""

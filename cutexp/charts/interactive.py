@@ -1,0 +1,97 @@
+"""A chart as a plotly figure."""
+
+import html
+import math
+from typing import Any
+
+from cutexp.arrays import Floats
+from cutexp.charts.chart import INK, Axis, Chart, Series
+
+LONGEST_LABEL = 60
+_STYLES: dict[str, dict[str, Any]] = {
+    "line": {"mode": "lines", "line": {"width": 2}},
+    "dashed": {"mode": "lines", "line": {"width": 1.5, "dash": "dot"}},
+    "steps": {"mode": "lines", "line": {"width": 2, "shape": "hv"}},
+    "thin": {"mode": "lines", "line": {"width": 1}, "opacity": 0.45},
+    "bar": {"mode": "lines", "line": {"width": 7}, "opacity": 0.35},
+    "band": {"mode": "lines", "line": {"width": 0}, "fill": "toself", "opacity": 0.18},
+    "dots": {"mode": "markers", "marker": {"size": 6}, "opacity": 0.8},
+    "rings": {"mode": "markers", "marker": {"size": 9, "symbol": "diamond-open"}},
+    "crosses": {"mode": "markers", "marker": {"size": 8, "symbol": "x"}},
+    "linked": {"mode": "lines+markers", "line": {"width": 2}},
+}
+
+
+def plotly_figure(chart: Chart) -> dict[str, Any]:
+    named: set[str] = {""}
+    traces = []
+    for series in chart.series:
+        listed = series.name not in named and series.style != "band"
+        traces.append(_trace(series) | {"showlegend": listed})
+        named |= {series.name} if listed else set()
+    below = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"}
+    layout = {
+        "height": chart.height,
+        "margin": {"l": 60, "r": 15, "t": 25, "b": 45},
+        "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
+        "xaxis": _axis(chart.x),
+        "yaxis": _axis(chart.y),
+        "hovermode": "closest",
+        "showlegend": len(named) > 1,
+        "legend": {"tracegroupgap": 0} | (below if chart.small else {}),
+    }
+    return {"data": traces, "layout": layout}
+
+
+def _trace(series: Series) -> dict[str, Any]:
+    style = _STYLES[series.style]
+    trace = style | {
+        "type": "scatter",
+        "name": _label(series.name),
+        "legendgroup": series.name,
+        "x": _short(series.x),
+        "y": _short(series.y),
+        "line": style.get("line", {}) | {"color": series.colour},
+        "marker": style.get("marker", {}) | {"color": series.colour},
+        "fillcolor": series.colour,
+        "visible": "legendonly" if series.hidden else True,
+        "hoverlabel": {"namelength": -1, "align": "left"},
+    }
+    if series.hover:
+        texts = [_text(text).replace("\n", "<br>") for text in series.hover]
+        return trace | {"hovertext": texts, "hoverinfo": "text"}
+    return trace | {"hoverinfo": "skip" if series.style in ("band", "bar") else "x+y+name"}
+
+
+def _axis(axis: Axis) -> dict[str, Any]:
+    layout: dict[str, Any] = {
+        "title": {"text": _text(axis.title)},
+        "type": "log" if axis.log else "linear",
+        "automargin": True,
+        "zeroline": False,
+        "gridcolor": "#e8e8e8",
+        "exponentformat": "power",
+    }
+    if axis.ticks:
+        ends = [-0.6, len(axis.ticks) - 0.4]
+        layout["range"] = ends[::-1] if axis.downward else ends
+        layout |= {
+            "tickvals": list(range(len(axis.ticks))),
+            "ticktext": list(map(_label, axis.ticks)),
+        }
+    if axis.percent:
+        layout["tickformat"] = ".2~p"
+    return layout
+
+
+def _text(text: str) -> str:
+    """plotly reads tags in any text, links among them."""
+    return html.escape(text, quote=False)
+
+
+def _label(text: str) -> str:
+    return _text(text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…")
+
+
+def _short(values: Floats) -> list[float | None]:
+    return [float(f"{value:.7g}") if math.isfinite(value) else None for value in values.tolist()]

@@ -1,0 +1,96 @@
+"""Picks the verb, and turns errors and signals into messages and exit codes."""
+
+import logging
+import os
+import signal
+import sys
+from importlib import import_module
+
+from cutexp.errors import InputError, StudyError, suggest
+from cutexp.files.plain import for_terminal
+from cutexp.files.secrets import scrubbed
+from cutexp.version import fingerprint
+
+VERBS = ("list", "evaluate", "fit", "recommend", "report", "dashboard")
+HELP = """\
+usage: cutexp [-m] [--config-dir DIR] [--cfg] [KEY=VALUE ...]   run a study
+       cutexp COMMAND ...                                      see COMMAND --help
+
+  cutexp +experiment=jabri_sweep
+  cutexp problem=chen_tsai algorithm=de seeds=10 problem.constants.dt=8
+  cutexp -m problem=./my.yaml algorithm=ga,sa algorithm.population=50,200
+
+settings: problem, problem.constants.NAME, algorithm, algorithm.NAME, budget,
+  seeds, seed, islands.{count,topology,interval,migrants}, name, output,
+  cluster={local,remote,none}, cluster.{workers,address}, mlflow.uri, time_limit
+  -m            sweep comma-separated values, as one study
+  --config-dir  a folder with your own problem/, algorithm/ and experiment/
+  --cfg         print the resolved settings, and run nothing
+
+commands:
+  list       the problems, algorithms and experiments
+  evaluate   score a table of settings, and name the limits that they break
+  fit        turn a table of trial cuts into a problem file
+  recommend  what to set on the machine, from a study
+  report     write a study's report again, with figures for a paper
+  dashboard  open MLflow's view of the studies
+"""
+
+
+class Stopped(KeyboardInterrupt):
+    def __init__(self, number: int) -> None:
+        self.number = number
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        _complain(f"warning: {record.getMessage()}")
+
+
+def main(arguments: list[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    logger, warnings = logging.getLogger("cutexp"), _Warnings(logging.WARNING)
+    logger.addHandler(warnings)
+    logger.propagate = False
+    before = {number: signal.signal(number, _stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        return _dispatch(arguments)
+    except (InputError, StudyError) as error:
+        _complain(f"error: {error}")
+        return 2 if isinstance(error, InputError) else 1
+    except Stopped as stop:
+        _complain(" ".join(["Stopped.", *getattr(stop, "__notes__", [])]))
+        return 128 + stop.number
+    except BrokenPipeError:  # as in `cutexp evaluate ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    finally:
+        logger.removeHandler(warnings)
+        logger.propagate = True
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _dispatch(arguments: list[str]) -> int:
+    first = arguments[0] if arguments else ""
+    if first in VERBS:
+        return int(import_module(f"cutexp.cli.{first}").run(arguments[1:]))
+    if {"-h", "--help"} & set(arguments) or first == "help":
+        print(HELP, end="")
+        return 0
+    if first == "--version":
+        print(f"cutexp {fingerprint()}")
+        return 0
+    if first and "=" not in first and not first.startswith(("-", "~")):
+        raise InputError(f"Unknown command '{first}'. {suggest(first, VERBS)}")
+    return int(import_module("cutexp.cli.study").run(arguments))
+
+
+def _stop(number: int, _: object) -> None:
+    for either in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(either, signal.SIG_IGN)  # a second one must not cut the clean-up short
+    raise Stopped(number)
+
+
+def _complain(message: str) -> None:
+    print(for_terminal(scrubbed(message)), file=sys.stderr)

@@ -1,0 +1,77 @@
+"""With no verb: run a study."""
+
+from cutexp.analysis.ranking_table import ranking_table
+from cutexp.analysis.wording import counted
+from cutexp.cli.terminal import Parser, ProgressBar, command, say, show_table
+from cutexp.report.findings import Findings
+from cutexp.study.overrides import parse_overrides
+from cutexp.tracking.address import is_server, resolve, runs_link
+from cutexp.workflow import Plan, Study, conduct, plan_study
+
+MOST_ROWS = 60  # of a problem's table; summary.csv has them all
+
+
+def run(arguments: list[str]) -> int:
+    parser = Parser("", None)
+    parser.add_argument("overrides", nargs="*")
+    parser.add_argument("-m", "--multirun", action="store_true")
+    parser.add_argument("--cfg", "-c", action="store_true")
+    parser.add_argument("--resolve", action="store_true")  # Hydra's; settings are always resolved
+    parser.add_config_dir()
+    given = parser.parse_intermixed_args(arguments)
+    typed = [one for one in given.overrides if not (given.cfg and one in ("job", "all"))]
+    plan = plan_study(parse_overrides(typed, given.multirun), given.config_dir)
+    if given.cfg:
+        say(plan.config)
+        return 0
+    try:
+        with ProgressBar() as progress:
+            study = conduct(plan, progress)
+    except KeyboardInterrupt as stop:
+        stop.add_note(
+            f"What has finished is in {plan.folder}. Run the same command again to resume."
+        )
+        raise
+    show_findings(study.findings)
+    _show_places(plan, study)
+    return 1 if study.failed else 0
+
+
+def show_findings(findings: Findings) -> None:
+    for problem in findings.problems:
+        say(f"\n{problem.label}: medians over seeds", "bold")
+        show_table(ranking_table(problem.rows[:MOST_ROWS], problem.objective, brief=True))
+        if len(problem.rows) > MOST_ROWS:
+            say(f"... and {len(problem.rows) - MOST_ROWS} more, in summary.csv")
+        say(f"\n{problem.answer}")
+        for caution in problem.cautions:
+            say(caution, "dim")
+    if findings.overall:
+        say(f"\n{findings.overall}", "bold")
+
+
+def _show_places(plan: Plan, study: Study) -> None:
+    total = sum(len(variant.seeds) for variant in plan.grid.variants)
+    say(
+        f"\n{counted(total, 'run')}: {total - study.reused:,} new, {study.reused:,} already stored, {study.failed:,} failed."
+    )
+    say(f"Results    {study.folder}")
+    if plan.settings.report:
+        say(f"Report     {study.folder / 'report.html'}")
+    say(f"Settings   {command('recommend', study.folder)}")
+    if logged := study.logged:
+        elsewhere = (
+            []
+            if not plan.settings.mlflow.uri or plan.uri == resolve("mlflow.db")
+            else ["--uri", logged.uri]
+        )
+        where = (
+            runs_link(logged.uri, logged.experiment)
+            if is_server(logged.uri)
+            else command("dashboard", logged.name, *elsewhere)
+        )
+        say(f"Dashboard  {where}")
+        if logged.name != plan.name:
+            say(
+                f"MLflow's experiment '{plan.name}' was deleted, so the runs are in '{logged.name}'."
+            )

@@ -1,0 +1,1 @@
+"""Workers as Ray actors. This is the only package that imports Ray."""

@@ -1,0 +1,144 @@
+"""Starts Ray here or joins a running cluster, and leaves nothing behind."""
+
+import logging
+import os
+import shutil
+import signal
+import socket
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from unittest.mock import patch
+from urllib.parse import urlsplit
+
+import psutil
+
+from cutexp.background import Background
+from cutexp.cluster import privacy
+from cutexp.errors import InputError, StudyError
+
+JOIN_SECONDS = 18
+OBJECT_STORE_BYTES = 200_000_000  # messages are small; Ray's default is a third of the memory
+LONGEST_FOLDER = 39  # Ray puts sockets below it, and their paths are limited
+_SILENT = {"log_to_driver": False, "logging_level": logging.CRITICAL}
+
+
+@contextmanager
+def local_ray(workers: int) -> Iterator[None]:
+    import ray
+    from ray._private.node import Node
+
+    if ray.is_initialized():  # by the program that called us, whose Ray it stays
+        yield
+        return
+    parent = tempfile.gettempdir()
+    folder = tempfile.mkdtemp(
+        prefix="ray", dir=parent if len(parent) < LONGEST_FOLDER - 12 else "/tmp"
+    )
+    with privacy.on_loopback():
+        try:
+            # One machine has nothing to scale, and no log is forwarded.
+            with (
+                _keeping_sigterm(),
+                patch.object(Node, "start_monitor"),
+                patch.object(Node, "start_log_monitor"),
+            ):
+                ray.init(
+                    address="local",
+                    num_cpus=workers,
+                    num_gpus=0,
+                    resources={"TPU": 0},  # or a TPU machine asks its metadata server
+                    include_dashboard=False,
+                    object_store_memory=OBJECT_STORE_BYTES,
+                    _temp_dir=folder,
+                    **_SILENT,  # type: ignore[arg-type]
+                )
+            yield
+        finally:
+            started = _processes_using(folder)
+            ray.shutdown()
+            for process in started:
+                with suppress(psutil.Error):
+                    process.kill()
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def remote_ray(address: str) -> Iterator[None]:
+    import ray
+
+    if ray.is_initialized():
+        yield
+        return
+    address = _reachable(address)
+    try:
+        with privacy.toward(address):
+            # Ray would go on trying for minutes.
+            Background(lambda: ray.init(address=address, **_SILENT)).result(JOIN_SECONDS)  # type: ignore[arg-type]
+    except TimeoutError:
+        raise InputError(
+            f"{address} did not answer as a Ray cluster within {JOIN_SECONDS} seconds. "
+            "Check cluster.address, and run this on one of the cluster's machines."
+        ) from None
+    except Exception as error:
+        raise InputError(
+            f"Cannot join the Ray cluster at {address}: {' '.join(str(error).split())}"
+        ) from None
+    try:
+        yield
+    finally:
+        ray.shutdown()
+
+
+def _reachable(address: str) -> str:
+    from ray._private import services
+
+    if address == "auto":
+        found = os.environ.get("RAY_ADDRESS", "auto")
+        if found == "auto" or "://" in found:
+            found = services.find_bootstrap_address(None) or ""
+        if not found:
+            raise InputError("No Ray cluster runs on this machine. Set cluster.address=HOST:PORT.")
+        address = found
+    try:
+        place = urlsplit(f"//{address}")
+        if "://" in address or not place.hostname or not place.port:
+            raise ValueError
+    except ValueError:
+        raise InputError(
+            "cluster.address should be the head's HOST:PORT, such as head:6379. "
+            "From outside the cluster, use `ray job submit`."
+        ) from None
+    try:
+        socket.create_connection((place.hostname, place.port), timeout=5).close()
+    except OSError as error:
+        raise InputError(
+            f"Cannot reach a Ray cluster at {address}: {error.strerror or error}. "
+            "Check cluster.address, and that the cluster is up."
+        ) from None
+    return address
+
+
+@contextmanager
+def _keeping_sigterm() -> Iterator[None]:
+    """Ray installs a handler of its own, which would skip our clean stop."""
+    handler = signal.getsignal(signal.SIGTERM)
+    try:
+        yield
+    except (OSError, RuntimeError) as error:
+        raise StudyError(f"Ray could not start: {error}. cluster=none runs without it.") from error
+    finally:
+        if handler is not None and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, handler)
+
+
+def _processes_using(folder: str) -> list[psutil.Process]:
+    """Our own children that Ray started with this folder, and theirs."""
+    found = []
+    for child in psutil.Process().children():
+        with suppress(psutil.Error):
+            if any(Path(folder).name in argument for argument in child.cmdline()):
+                found += [child, *child.children(recursive=True)]
+    return found

@@ -1,0 +1,69 @@
+"""Keeps Ray from contacting any address that the user did not give. Import this before Ray.
+
+Left alone, Ray asks cloud metadata addresses where it runs, even with usage statistics off, and
+finds its own address by connecting toward a public DNS server.
+"""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+from unittest.mock import patch
+
+QUIET = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_USAGE_STATS_REPORT_URL": "disabled",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or `uv run` has Ray upload the working folder
+}
+ONE_THREAD = {
+    f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMEXPR")
+} | {"VECLIB_MAXIMUM_THREADS": "1"}
+_TOKEN = secrets.token_hex(32)  # Ray reads a process's token once, so it must not change
+
+os.environ.update(QUIET)
+
+
+@contextmanager
+def on_loopback() -> Iterator[None]:
+    """Ray started within this listens on loopback alone, and asks for a token that is in no file."""
+    from ray._private import node, ray_constants
+
+    environment = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", **QUIET, **ONE_THREAD}
+    if not {"RAY_AUTH_TOKEN", "RAY_AUTH_TOKEN_PATH"} & os.environ.keys():
+        environment["RAY_AUTH_TOKEN"] = _TOKEN
+    with ExitStack() as stack:
+        stack.enter_context(patch.dict(os.environ, environment))
+        stack.enter_context(patch.object(ray_constants, "ENABLE_RAY_CLUSTER", False))
+        # The API server is the process that makes the cloud probe. Nothing here needs it.
+        stack.enter_context(patch.object(node.Node, "start_api_server", _skip))
+        stack.enter_context(_without_command_line())
+        yield
+
+
+@contextmanager
+def toward(address: str) -> Iterator[None]:
+    """Ray joined within this finds its own address by the route to the cluster."""
+    from ray._private import services
+
+    find = services.node_ip_address_from_perspective
+
+    def from_the_cluster(other: str | None = None) -> str:
+        return find(other or address)
+
+    with (
+        patch.object(services, "node_ip_address_from_perspective", from_the_cluster),
+        _without_command_line(),
+    ):
+        yield
+
+
+def _without_command_line() -> Any:
+    """Ray logs the driver's command line, which may hold a password in `mlflow.uri`."""
+    from ray._private import utils
+
+    return patch.object(utils, "get_entrypoint_name", lambda: "cutexp")
+
+
+def _skip(*arguments: Any, **keywords: Any) -> None:
+    return

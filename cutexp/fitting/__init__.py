@@ -1,0 +1,1 @@
+"""Formulas from a table of trial cuts, chosen by cross-validation."""

@@ -1,0 +1,146 @@
+"""Charts of fronts: in the plane, on parallel axes, and as attainment surfaces."""
+
+import math
+from dataclasses import dataclass
+
+import moocore
+import numpy as np
+
+from cutexp.analysis.measures import Reference
+from cutexp.analysis.results import VariantResult
+from cutexp.analysis.wording import figure, with_unit
+from cutexp.arrays import Floats, Ints
+from cutexp.charts.chart import INK, Axis, Chart, Series, Style, broken_line
+from cutexp.problems.assessment import find_breaches
+from cutexp.problems.problem import Problem
+from cutexp.study.store import Store
+from cutexp.study.yardstick import Yardstick
+
+DOTS = 150  # of a front in a chart
+LINES = 40  # of a front on parallel axes
+HOVERED_COLUMNS = 24
+PRINTED_TOLERANCE = 1e-4  # a paper's rounded digits may miss a limit by this much
+
+
+@dataclass(frozen=True)
+class Shown:
+    """Points to draw."""
+
+    name: str
+    colour: str
+    style: Style
+    values: Floats
+    outputs: Floats | None = None
+
+
+def evenly(count: int, most: int) -> Ints:
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(np.int64))
+
+
+def objective_titles(problem: Problem) -> list[str]:
+    return [
+        with_unit(name, goal.unit) + (", maximised" if goal.sign < 0 else "")
+        for name, goal in problem.spec.objectives.items()
+    ]
+
+
+def known_points(yardstick: Yardstick) -> list[Shown]:
+    """The solver's front and the paper's points."""
+    shown = []
+    if yardstick.best_known is not None:
+        values = yardstick.best_known
+        shown.append(Shown("best known", INK, "line", values[evenly(len(values), 4 * DOTS)]))
+    if published := yardstick.published:
+        breaches = find_breaches(yardstick.problem, published.values, None, PRINTED_TOLERANCE)
+        broken = np.array([bool(found) for found in breaches])
+        shown.append(Shown(published.name, INK, "rings", published.values[~broken]))
+        name = f"{published.name} (break a limit)"
+        shown.append(Shown(name, "#b00020", "crosses", published.values[broken]))
+    return [points for points in shown if len(points.values)]
+
+
+def median_run(store: Store, variant: VariantResult, colour: str) -> Shown | None:
+    run = variant.runs[np.argsort(variant.losses, kind="stable")[(len(variant.runs) - 1) // 2]]
+    record = store.read_run(run.id)
+    if record is None or record.status != "ok":
+        return None
+    rows = evenly(len(record.values), DOTS)
+    return Shown(variant.label, colour, "dots", record.values[rows], record.outputs[rows])
+
+
+def front_chart(problem: Problem, shown: list[Shown], caption: str = "") -> Chart:
+    scores = [problem.compute(problem.objectives, one.values, one.outputs) for one in shown]
+    everything, titles = np.vstack(scores), objective_titles(problem)
+    if len(titles) == 2:
+        series = [
+            Series(one.name, one.style, own[:, 0], own[:, 1], one.colour, _hover(problem, one))
+            for one, own in zip(shown, scores, strict=True)
+        ]
+        x, y = (Axis.fitting(title, everything[:, at]) for at, title in enumerate(titles))
+        return Chart("fronts", "Fronts", x, y, series, caption)
+    low, high = np.nanmin(everything, axis=0), np.nanmax(everything, axis=0)
+    series = []
+    for one, own in zip(shown, scores, strict=True):
+        rows, hover = evenly(len(own), LINES), _hover(problem, one)
+        texts = [hover[row] for row in rows for _ in range(len(titles) + 1)]
+        series.append(parallel_lines(one.name, own[rows], low, high, one.colour, texts))
+    return Chart("fronts", "Fronts", *parallel_axes(titles, low, high), series, caption)
+
+
+def parallel_axes(titles: list[str], low: Floats, high: Floats) -> tuple[Axis, Axis]:
+    ticks = [
+        f"{t}: {figure(a, 3)} to {figure(b, 3)}" for t, a, b in zip(titles, low, high, strict=True)
+    ]
+    return Axis("", ticks=ticks), Axis("place within that range")
+
+
+def parallel_lines(
+    name: str, table: Floats, low: Floats, high: Floats, colour: str, hover: list[str] | None = None
+) -> Series:
+    scaled = (table - low) / np.where(high > low, high - low, 1)
+    places = np.tile(np.arange(table.shape[1], dtype=np.float64), (len(table), 1))
+    return Series(name, "thin", broken_line(places), broken_line(scaled), colour, hover)
+
+
+def attainment_chart(
+    store: Store, reference: Reference, variants: list[tuple[VariantResult, str]], fronts: Chart
+) -> Chart:
+    signs, series = reference.yardstick.problem.signs, []
+    for variant, colour in variants:
+        records = (store.read_run(run.id) for run in variant.runs if run.status == "ok")
+        sets = [record.objectives for record in records if record]
+        # Runs without a front attain nothing, but count among the runs.
+        best, middle, worst = (
+            _attained(sets, runs)
+            for runs in (1, math.ceil(len(variant.runs) / 2), len(variant.runs))
+        )
+        if len(worst):
+            outline = np.vstack((best, worst[::-1])) * signs
+            series.append(Series(variant.label, "band", outline[:, 0], outline[:, 1], colour))
+        if len(middle):
+            series.append(Series(variant.label, "steps", *(middle * signs).T, colour))
+    caption = "Half of a variant's runs reach its line. Its band runs from what any run reaches to what all do."
+    series += [one for one in fronts.series if one.style == "line"]
+    return Chart("attainment", "Attainment surfaces", fronts.x, fronts.y, series, caption)
+
+
+def _attained(sets: list[Floats], runs: int) -> Floats:
+    if runs > len(sets):
+        return np.empty((0, 2))
+    labels = np.repeat(np.arange(len(sets)), [len(one) for one in sets])
+    surface = moocore.eaf(np.vstack(sets), labels, percentiles=[100 * (runs - 0.5) / len(sets)])
+    surface = surface[np.argsort(surface[:, 0]), :2]
+    return surface[evenly(len(surface), 2 * DOTS)]
+
+
+def _hover(problem: Problem, shown: Shown) -> list[str]:
+    table = problem.table(shown.values, shown.outputs)
+    names = list(dict.fromkeys([*problem.objectives, *table]))[:HOVERED_COLUMNS]
+    columns = [
+        [
+            f"{name} = {cell if isinstance(cell, str) else figure(cell, 5)}"
+            for cell in table[name].tolist()
+        ]
+        for name in names
+    ]
+    return ["\n".join([shown.name, *cells]) for cells in zip(*columns, strict=True)]

@@ -1,0 +1,49 @@
+"""report.html: one file, with plotly inside, that needs no network."""
+
+from importlib.resources import files
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from cutexp.analysis.verdict import Overall
+from cutexp.charts.chart import Chart
+from cutexp.charts.interactive import plotly_figure
+from cutexp.report.sections import Section
+from cutexp.study.records import Manifest
+
+MOST_IN_MATRIX = 60  # variants
+
+
+def render_page(
+    manifest: Manifest, sections: list[Section], overall: Overall | None, diagram: Chart | None
+) -> str:
+    pages = Environment(
+        loader=PackageLoader("cutexp.report", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters["plotly"] = plotly_figure
+    pages.filters["matrix"] = _matrix
+    script = files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8")
+    return pages.get_template("report.html.j2").render(
+        study=manifest, sections=sections, overall=overall, diagram=diagram, plotly=Markup(script)
+    )
+
+
+def _matrix(section: Section) -> list[tuple[str, list[tuple[str, str]]]]:
+    """For each variant, its standing against each other one: a CSS class and the figures."""
+    variants = section.result.variants
+    if not 2 < len(variants) <= MOST_IN_MATRIX:
+        return []
+    cells = [[("self", "")] * len(variants) for _ in variants]
+    for test in section.verdict.tests:
+        sides = ((test.first, test.second, test.effect), (test.second, test.first, 1 - test.effect))
+        for row, column, effect in sides:
+            kind = ("better" if effect > 0.5 else "worse") if test.significant else "level"
+            cells[row][column] = (
+                kind,
+                f"against {column + 1}: p = {test.adjusted:.2g}, A12 = {effect:.2f}",
+            )
+    return [(variant.label, row) for variant, row in zip(variants, cells, strict=True)]

@@ -1,0 +1,77 @@
+"""A picture of each run's front, on axes that all runs of its problem share."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cutexp.arrays import Floats
+from cutexp.charts.chart import COLOURS, Axis, Chart, Series
+from cutexp.charts.printed import Backdrop, render
+from cutexp.report.front_charts import (
+    LINES,
+    evenly,
+    front_chart,
+    known_points,
+    objective_titles,
+    parallel_axes,
+    parallel_lines,
+)
+from cutexp.study.records import RunRecord
+from cutexp.study.yardstick import Yardstick
+
+NAME = "this run"
+
+
+class RunPictures:
+    def __init__(self, yardstick: Yardstick) -> None:
+        self._problem, box = yardstick.problem, yardstick.box
+        titles = objective_titles(self._problem)
+        if box is None:
+            # One objective has one best point: the picture shows its settings within their ranges.
+            samples = np.random.default_rng(0).random((256, len(self._problem.variables)))
+            corners = self._problem.decode(np.vstack((samples, samples.round())))
+            titles = self._problem.variables
+        else:
+            corners = np.array([box.ideal, box.nadir]) * self._problem.signs
+        self._low, self._high = np.nanmin(corners, axis=0), np.nanmax(corners, axis=0)
+        self._planar = len(self._problem.objectives) == 2
+        self._chart = replace(self._background(yardstick, titles), small=True, height=400)
+        self._backdrop = Backdrop(self._chart)
+
+    def png(self, record: RunRecord) -> bytes:
+        if len(self._problem.objectives) == 1:
+            series = self._series(record.values)
+        else:
+            series = self._series(record.objectives * self._problem.signs)
+        if self._backdrop.holds(series):
+            return self._backdrop.png_with(series)
+        return render(replace(self._chart, series=[*self._chart.series, series]), "png")
+
+    def _series(self, table: Floats) -> Series:
+        if self._planar:
+            return Series(NAME, "dots", table[:, 0], table[:, 1], COLOURS[1])
+        lines = parallel_lines(
+            NAME, table[evenly(len(table), LINES)], self._low, self._high, COLOURS[1]
+        )
+        return replace(lines, style="linked") if len(table) == 1 else lines
+
+    def _background(self, yardstick: Yardstick, titles: list[str]) -> Chart:
+        corners, title = np.array([self._low, self._high]), self._problem.label
+        # The corners are drawn in no colour, to leave room around the usual range.
+        legend = self._series(corners[:0])
+        if not self._planar:
+            room = Series(
+                "", "dots", np.array([0.0, len(titles) - 1]), np.array([-0.1, 1.3]), "none"
+            )
+            x, y = parallel_axes(titles, self._low, self._high)
+            ticks = [
+                tick.replace(": ", "\n") if len(titles) < 7 else tick.partition(":")[0]
+                for tick in x.ticks or []
+            ]
+            return Chart("front", title, Axis("", ticks=ticks), y, [room, legend])
+        x, y = (Axis.fitting(name, corners[:, at]) for at, name in enumerate(titles))
+        corners[1] += 0.3 * (self._high - self._low)
+        known = known_points(yardstick)
+        series = front_chart(self._problem, known).series if known else []
+        room = Series("", "dots", corners[:, 0], corners[:, 1], "none")
+        return Chart("front", title, x, y, [*series, room, legend])

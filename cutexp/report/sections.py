@@ -1,0 +1,108 @@
+"""What the report says about one problem."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cutexp.analysis.card import Card, make_card
+from cutexp.analysis.choosing import Wish
+from cutexp.analysis.ranking_table import TextTable, ranking_table
+from cutexp.analysis.results import ProblemResult
+from cutexp.analysis.verdict import Verdict
+from cutexp.analysis.wording import figure
+from cutexp.charts.chart import Chart
+from cutexp.problems.assessment import find_breaches
+from cutexp.report.comparison_charts import convergence_chart, effect_charts, featured, gap_chart
+from cutexp.report.front_charts import (
+    PRINTED_TOLERANCE,
+    Shown,
+    attainment_chart,
+    evenly,
+    front_chart,
+    known_points,
+    median_run,
+)
+from cutexp.study.store import Store
+
+
+@dataclass(frozen=True)
+class Section:
+    result: ProblemResult
+    verdict: Verdict
+    card: Card | None
+    ranking: TextTable
+    against_best: TextTable
+    published: str
+    charts: list[Chart]
+    effects: list[Chart]
+
+
+def make_section(store: Store, result: ProblemResult, verdict: Verdict) -> Section:
+    charts, effects = [], []
+    if len(result.pooled.front):
+        charts = [gap_chart(result), *_front_charts(store, result), convergence_chart(result)]
+        effects = effect_charts(result, store.manifest.swept)
+    tests = [
+        [
+            result.variants[t.second].label,
+            figure(t.p, 2),
+            figure(t.adjusted, 2),
+            f"{t.effect:.2f}",
+            t.magnitude,
+            "yes" if t.significant else "no",
+        ]
+        for t in verdict.tests
+        if t.first == 0
+    ]
+    return Section(
+        result,
+        verdict,
+        make_card(result.pooled, Wish()),
+        ranking_table(result.summary_rows(), result.yardstick.problem.objectives[0]),
+        TextTable(["against", "p", "p (Holm)", "A12", "effect", "differs"], tests, (0, 4, 5)),
+        _published(result),
+        charts,
+        effects,
+    )
+
+
+def _front_charts(store: Store, result: ProblemResult) -> list[Chart]:
+    problem, front = result.yardstick.problem, result.pooled.front
+    if len(problem.objectives) == 1:
+        return []
+    shown = [*filter(None, (median_run(store, *entry) for entry in featured(result)))]
+    if not result.reference.from_solver:
+        best = front.take(evenly(len(front), 400))
+        shown.append(Shown("best of all runs", "#222222", "line", best.points, best.outputs))
+    caption = "Each variant's median run. Point at a mark to see its settings."
+    fronts = front_chart(problem, shown + known_points(result.yardstick), caption)
+    if len(problem.objectives) > 2:
+        return [fronts]
+    return [fronts, attainment_chart(store, result.reference, featured(result), fronts)]
+
+
+def _published(result: ProblemResult) -> str:
+    problem, published = result.yardstick.problem, result.yardstick.published
+    ours = result.pooled.front.objectives
+    if published is None or not len(ours):
+        return ""
+    theirs = problem.compute(problem.objectives, published.values) * problem.signs
+    broken = [
+        found
+        for found in find_breaches(problem, published.values, None, PRINTED_TOLERANCE)
+        if found
+    ]
+    if len(problem.objectives) == 1:
+        sign = problem.signs[0]
+        text = (
+            f"Under this model, {published.name} gives {problem.objectives[0]} = "
+            f"{sign * theirs.min():.7g}. This study's best is {sign * ours.min():.7g}."
+        )
+    else:
+        beaten = sum(np.any((ours <= one).all(axis=1) & (ours < one).any(axis=1)) for one in theirs)
+        text = f"This study's front dominates {beaten} of the {len(theirs)} points of {published.name}, as this model scores them."
+    if broken:
+        text += (
+            f" {len(broken)} of the published points break a limit, the first by {broken[0][0]}."
+        )
+    return text

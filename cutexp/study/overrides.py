@@ -1,0 +1,86 @@
+"""Reads `key=value` arguments in Hydra's grammar, and checks their keys."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Transformer
+from hydra.errors import HydraException
+
+from cutexp.errors import InputError, suggest
+from cutexp.study.settings import CONSTANT, KEYS, flatten, is_axis
+
+MAX_VALUES = 200_000  # of one setting
+# Paths and addresses are taken as typed: Hydra's grammar refuses spaces and accents in them.
+_AS_TYPED = ("name", "description", "output", "experiment", "mlflow.uri", "cluster.address")
+
+Overrides = dict[str, list[Any]]  # each key's values; several make it an axis
+
+
+def parse_overrides(arguments: Sequence[str], multirun: bool) -> Overrides:
+    overrides: Overrides = {}
+    for argument in arguments:
+        key, equals, text = argument.partition("=")
+        key = key.lstrip("+")
+        if key.startswith("~"):
+            key, equals, text = key[1:], "=", "null"
+        if not equals:
+            raise InputError(f"'{argument}' is neither a command nor key=value. See --help.")
+        values = _values(key, text)
+        if len(values) > 1 and not multirun:
+            raise InputError(f"{argument} has several values. Add -m to sweep them.")
+        overrides |= expand(key, values)
+    return overrides
+
+
+def expand(key: str, values: list[Any]) -> Overrides:
+    """Check a key. A section given whole, as in `islands={count:4}`, becomes its dotted keys."""
+    if len(values) == 1 and isinstance(values[0], dict) and values[0]:
+        flat = flatten({key: values[0]})
+        if list(flat) != [key] or flat[key] is not values[0]:
+            return {
+                k: v for name in flat for k, v in expand(name, listed(name, flat[name])).items()
+            }
+    check_key(key, "")
+    if len(values) > 1 and not is_axis(key):
+        raise InputError(f"{key} cannot be swept: one study has one {key}.")
+    return {key: values}
+
+
+def listed(key: str, value: Any) -> list[Any]:
+    """In a grid or a Python call, a list sweeps its key."""
+    return list(value) if isinstance(value, list | tuple | range) and key != "grid" else [value]
+
+
+def check_key(key: str, place: str) -> None:
+    if key in KEYS or is_axis(key):
+        return
+    if key.startswith("problem."):
+        hint = f"A constant is set as {CONSTANT}{key.rpartition('.')[2]}."
+    elif key in ("population", "islands"):
+        hint = f"Did you mean '{'islands.count' if key == 'islands' else 'algorithm.population'}'?"
+    else:
+        hint = suggest(key, dict.fromkeys(KEYS))
+    raise InputError(f"{place}Unknown setting '{key}'. {hint}")
+
+
+def _values(key: str, text: str) -> list[Any]:
+    if key in _AS_TYPED:
+        quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
+        return [None if text == "null" else text[1:-1] if quoted else text]
+    try:
+        override = OverridesParser.create().parse_override(f"key={text}")
+        if not override.is_sweep_override():
+            return listed(key, override.value())
+        values = list(
+            itertools.islice(override.sweep_iterator(Transformer.identity), MAX_VALUES + 1)
+        )
+    except (HydraException, ValueError, RecursionError) as error:
+        if key == "problem":
+            return list(text.split(","))
+        reason = str(error).strip().splitlines()[0]
+        raise InputError(f"Cannot read the value of {key}: {reason}. Try quoting it.") from None
+    if not 0 < len(values) <= MAX_VALUES:
+        raise InputError(f"{key} must have between 1 and {MAX_VALUES:,} values.")
+    return [getattr(value, "text", value) for value in values]

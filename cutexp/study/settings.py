@@ -1,0 +1,73 @@
+"""The settings of a study. docs/settings.md explains each."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from cutexp.islands.plan import Islands, Search
+from cutexp.problems.schema import Text
+from cutexp.validation import Schema
+
+Seconds = Annotated[float, Field(gt=0)]
+
+
+class Cluster(Schema):
+    mode: Literal["local", "remote", "none"] = "local"
+    workers: Annotated[int, Field(ge=1, le=100_000)] | None = None  # one a CPU
+    address: str | None = None
+
+
+class Tracking(Schema):
+    uri: str | None = None  # MLFLOW_TRACKING_URI, or else mlflow.db in the current folder
+    enabled: bool = True
+
+
+class Seeds(Schema):
+    seeds: Annotated[int, Field(ge=1)] = 1
+    seed: Annotated[int, Field(ge=0, lt=2**62)] = 0  # the first
+
+
+class Settings(Search, Seeds):
+    problem: dict[str, Any] = Field(default_factory=dict)
+    algorithm: dict[str, Any] = Field(default_factory=dict)
+    grid: list[dict[str, Any]] | None = None
+    name: Annotated[Text, Field(min_length=1, max_length=200)] | None = None
+    description: Text = ""
+    output: Text | None = None
+    cluster: Cluster = Cluster()
+    mlflow: Tracking = Tracking()
+    report: bool = True
+    checkpoint_interval: Seconds = 30.0
+    time_limit: Seconds | None = None  # of one run's work, over all its islands
+    retries: Annotated[int, Field(ge=0, le=100)] = 3
+
+
+# The settings that a grid can sweep, besides `algorithm.*` and `problem.constants.*`.
+AXES = (
+    *("problem", "algorithm", "budget", "archive", "seed", "seeds"),
+    *(f"islands.{key}" for key in Islands.model_fields),
+)
+CONSTANT, TUNING = "problem.constants.", "algorithm."
+KEYS = (
+    *AXES,
+    *(key for key in Settings.model_fields if key not in ("islands", "mlflow")),
+    *(f"cluster.{key}" for key in Cluster.model_fields),
+    *(f"mlflow.{key}" for key in Tracking.model_fields),
+    "experiment",
+)
+
+
+def is_axis(key: str) -> bool:
+    return key in AXES or key.startswith((CONSTANT, TUNING))
+
+
+def flatten(nested: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Dotted keys. `problem.name` is `problem`, and an algorithm's setting stays whole."""
+    flat = {}
+    for key, value in nested.items():
+        dotted = f"{prefix}{key}"
+        if isinstance(value, dict) and not dotted.startswith(TUNING):
+            flat |= flatten(value, f"{dotted}.")
+        else:
+            flat[prefix[:-1] if dotted in ("problem.name", "algorithm.name") else dotted] = value
+    return flat

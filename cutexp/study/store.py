@@ -1,0 +1,143 @@
+"""The study folder: the record of a study, from which every table and MLflow are derived."""
+
+import json
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from cutexp.errors import InputError, StudyError
+from cutexp.files.atomic import PARTIAL, write_whole
+from cutexp.files.packing import DamagedError, pack, unpack
+from cutexp.islands.flight import Checkpoint
+from cutexp.study.records import Manifest, RunRecord, VariantEntry
+from cutexp.study.yardstick import Yardstick
+
+log = logging.getLogger(__name__)
+
+FORMAT_VERSION = 1
+MANIFEST = "study.json"
+_OURS = ("config.yaml", "runs.csv", "fronts.csv", "curves.csv", "summary.csv", "report.html")
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._yardsticks: dict[str, Yardstick] = {}
+        self._damaged: set[Path] = set()
+        path = folder / MANIFEST
+        # The version stands first in the file, so it can be read even where the rest cannot.
+        head = path.read_bytes()[:200] if path.is_file() else b""
+        found = re.search(rb'"format_version":\s*(\d+)', head)
+        if found and int(found[1]) > FORMAT_VERSION:
+            raise InputError(
+                f"{folder} has format version {int(found[1])}, and this cutexp reads up to "
+                f"{FORMAT_VERSION}. Upgrade cutexp; the folder was not touched."
+            )
+
+    @classmethod
+    def find(cls, study: str | Path) -> "Store":
+        """An existing study, by its folder or by its name under outputs/."""
+        for folder in (Path(study), Path("outputs") / study):
+            if (folder / MANIFEST).is_file():
+                return cls(folder)
+        raise InputError(f"{study} is not a study: it has no {MANIFEST}. Studies lie in outputs/.")
+
+    @contextmanager
+    def claimed(self) -> Iterator[None]:
+        """Only one process writes to a folder. The system frees the lock if that one dies."""
+        if not (self.folder / MANIFEST).exists():
+            for name in _OURS:
+                if (self.folder / name).exists() and not (self.folder / "runs").is_dir():
+                    raise InputError(f"{self.folder} is no study, but holds a {name}. Set output=.")
+        lock = FileLock(self.folder / ".lock")
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+            lock.acquire(timeout=0)
+        except Timeout:
+            raise InputError(
+                f"Another cutexp is already running on {self.folder}. Wait for it, or set output=."
+            ) from None
+        except OSError as error:
+            raise StudyError(f"Cannot write to {self.folder}: {error.strerror}.") from None
+        try:
+            for pattern in (f".*{PARTIAL}", f"*/.*{PARTIAL}"):
+                for leftover in self.folder.glob(pattern):
+                    leftover.unlink()
+            yield
+        finally:
+            lock.release()
+
+    @cached_property
+    def manifest(self) -> Manifest:
+        path = self.folder / MANIFEST
+        try:
+            content = json.loads(path.read_bytes())
+            del content["format_version"]
+            variants = [VariantEntry(**variant) for variant in content.pop("variants")]
+            return Manifest(**content, variants=variants)
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"{path} is damaged. Run the study's command again.") from None
+
+    def write_manifest(self, manifest: Manifest) -> None:
+        try:
+            if (self.folder / MANIFEST).exists() and self.manifest == manifest:
+                return
+        except InputError:
+            log.warning("%s is cut short or damaged, and is written again.", self.folder / MANIFEST)
+        content = {"format_version": FORMAT_VERSION} | asdict(manifest)
+        write_whole(self.folder / MANIFEST, json.dumps(content, indent=1, ensure_ascii=False))
+        self.manifest = manifest
+
+    def read_run(self, run: str) -> RunRecord | None:
+        plain = self._read("runs", run)
+        return plain and RunRecord(**plain)
+
+    def write_run(self, run: str, record: RunRecord) -> None:
+        write_whole(self._path("runs", run), pack(vars(record)))
+        if record.status != "failed":  # a run that ran out of time may go on from it
+            self.drop_checkpoint(run)
+
+    def stored_runs(self) -> set[str]:
+        return {path.stem for path in (self.folder / "runs").glob("*.bin")}
+
+    def read_checkpoint(self, run: str) -> Checkpoint | None:
+        return self._read("checkpoints", run)
+
+    def write_checkpoint(self, run: str, checkpoint: Checkpoint) -> None:
+        write_whole(self._path("checkpoints", run), pack(checkpoint))
+
+    def drop_checkpoint(self, run: str) -> None:
+        self._path("checkpoints", run).unlink(missing_ok=True)
+
+    def read_yardstick(self, problem: str) -> Yardstick | None:
+        if problem not in self._yardsticks and (plain := self._read("problems", problem)):
+            self._yardsticks[problem] = Yardstick.from_plain(plain)
+        return self._yardsticks.get(problem)
+
+    def write_yardstick(self, yardstick: Yardstick) -> None:
+        path, content = self._path("problems", yardstick.problem.digest), pack(yardstick.to_plain())
+        if not path.is_file() or path.read_bytes() != content:
+            write_whole(path, content)
+        self._yardsticks[yardstick.problem.digest] = yardstick
+
+    def _path(self, kind: str, name: str) -> Path:
+        return self.folder / kind / f"{name}.bin"
+
+    def _read(self, kind: str, name: str) -> Any:
+        path = self._path(kind, name)
+        try:
+            return unpack(path.read_bytes())
+        except FileNotFoundError:
+            return None
+        except DamagedError as error:
+            if path not in self._damaged:
+                self._damaged.add(path)
+                log.warning("%s is unusable: %s. The study's command redoes it.", path, error)
+            return None

@@ -1,0 +1,64 @@
+"""The runs that differ only in seed."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from cutexp.algorithms.choice import AlgorithmChoice
+from cutexp.files.digest import digest
+from cutexp.files.secrets import without_secrets
+from cutexp.islands.host import Job
+from cutexp.islands.plan import Search
+from cutexp.pareto.indicators import Box
+from cutexp.problems.problem import Problem
+from cutexp.study.settings import CONSTANT, TUNING, flatten
+
+RESULTS_VERSION = 1  # raise it when a change to the search alters results, so that runs are redone
+
+
+@dataclass
+class Variant:
+    problem: Problem
+    algorithms: tuple[AlgorithmChoice, ...]  # islands take them in turn
+    search: Search
+    seeds: set[int] = field(default_factory=set)
+    label: str = ""
+
+    @cached_property
+    def digest(self) -> str:
+        algorithms = [[one.name, one.code.digest, one.settings] for one in self.algorithms]
+        return digest([RESULTS_VERSION, self.problem.digest, algorithms, self.search.model_dump()])
+
+    @property
+    def algorithm(self) -> str:
+        return "+".join(choice.name for choice in self.algorithms)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Every setting under its key on the command line, fit to be shown and stored."""
+        tuning: dict[str, list[Any]] = {}
+        for choice in self.algorithms:
+            for key, value in choice.settings.items():
+                if value not in tuning.setdefault(TUNING + key, []):
+                    tuning[TUNING + key].append(value)
+        return without_secrets(
+            {key: v[0] if len(v) == 1 else "+".join(map(str, v)) for key, v in tuning.items()}
+            | flatten(self.search.model_dump())
+            | {CONSTANT + name: value for name, value in self.problem.constants.items()}
+        )
+
+    def describe(self, also: list[str]) -> str:
+        """The algorithm, what differs from its defaults, and the settings named in `also`."""
+        shown = {key: value for one in self.algorithms for key, value in one.changed.items()}
+        islands = self.search.islands.model_dump(exclude_defaults=True)
+        shown |= {"islands" if key == "count" else key: value for key, value in islands.items()}
+        shown |= {key: getattr(self.search, key) for key in also}
+        parts = (f"{key}={value}" for key, value in without_secrets(shown).items())
+        return " ".join([self.algorithm, *(part.removesuffix(".0") for part in parts)])
+
+    def run_id(self, seed: int) -> str:
+        # The letter keeps a spreadsheet from reading an id such as 1234e567 as a number.
+        return "r" + digest([self.digest, seed])[:15]
+
+    def job(self, seed: int, box: Box | None) -> Job:
+        return Job(self.run_id(seed), self.problem.digest, self.algorithms, self.search, seed, box)

@@ -1,0 +1,141 @@
+"""Copies a study's runs into MLflow, each exactly once.
+
+A run is closed last of all, and its points carry the stored run's own time, so MLflow ignores any
+that it already has. After an interruption, a run that is still open is simply logged again.
+"""
+
+import math
+import re
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cutexp.tracking.client import all_runs, find_experiment, open_client  # isort: skip
+
+from mlflow.entities import Metric, Param, RunTag
+
+from cutexp.files.digest import digest
+from cutexp.study.records import RunRecord, VariantEntry
+from cutexp.study.store import Store
+
+if TYPE_CHECKING:
+    from cutexp.tracking.run_content import RunContent
+
+RUN_TAG, STATE_TAG = "cutexp.run", "cutexp.state"
+SUMMARY = "summary"
+SUMMARY_FILES = ("report.html", "summary.csv", "runs.csv", "config.yaml")
+LONGEST_VALUE = 500
+
+
+@dataclass
+class _Logged:
+    id: str
+    status: str
+    state: str
+    variant: str
+    started: int
+
+
+class Mirror:
+    def __init__(self, uri: str, store: Store) -> None:
+        self.store, self.client = store, open_client(uri)
+        self.experiment = find_experiment(self.client, uri, store.manifest.name)
+        self._entries = {run: entry for entry in store.manifest.variants for run in entry.runs}
+        self._contents: dict[str, RunContent] = {}
+        self._logged: dict[str, _Logged] = {}
+        for run in all_runs(self.client, self.experiment.experiment_id):
+            tags, info = run.data.tags, run.info
+            if RUN_TAG in tags:
+                state, variant = tags.get(STATE_TAG, ""), tags.get("variant", "")
+                self._logged[tags[RUN_TAG]] = _Logged(
+                    info.run_id, info.status, state, variant, info.start_time
+                )
+
+    def copy_run(self, run: str) -> None:
+        entry, logged = self._entries[run], self._logged.get(run)
+        problem = self.store.manifest.problems[entry.problem]
+        name = f"{entry.label} · seed {entry.runs[run]}"
+        name = (f"{problem} · {name}" if len(self.store.manifest.problems) > 1 else name)[:240]
+        if logged and logged.variant != entry.label[:LONGEST_VALUE]:  # the grid has changed
+            self.client.set_tag(logged.id, "variant", entry.label[:LONGEST_VALUE])
+            self.client.update_run(logged.id, name=name)
+        record = None if logged and logged.status == "FINISHED" else self.store.read_run(run)
+        if record is None:
+            return
+        tags = {"problem": problem, "algorithm": entry.algorithm, "variant": entry.label}
+        tags |= {"status": record.status, "nodes": " ".join(record.nodes)}
+        tags |= (
+            {"mlflow.note.content": _as_code(record.message)} if record.message or logged else {}
+        )
+        logged = self._open(run, name, tags, round(1000 * (record.finished - record.seconds)))
+        content = self._content(entry)
+        # A failed run's figures would stay beside those of its next try.
+        figures = content.metrics(record) if record.status != "failed" else []
+        metrics = [Metric(key, value, logged.started, step) for key, value, step in figures]
+        known = {"problem": problem, "algorithm": entry.algorithm, "seed": entry.runs[run]}
+        self.client.log_batch(logged.id, metrics, _params(known | entry.settings | content.box))
+        self._upload(logged.id, content.files(run, record))
+        self._close(logged, record)
+
+    def copy_summary(self, state: str) -> None:
+        logged = self._logged.get(SUMMARY)
+        if logged and logged.status == "FINISHED" and logged.state == state:
+            return
+        manifest = self.store.manifest
+        note = "The comparison of this study's runs is report.html, under Artifacts."
+        logged = self._open(SUMMARY, "summary and report", {"mlflow.note.content": note}, None)
+        for path in (self.store.folder / name for name in SUMMARY_FILES):
+            if path.is_file():
+                self.client.log_artifact(logged.id, str(path))
+        tags = {f"version.{name}": version for name, version in manifest.versions.items()}
+        self.client.log_batch(logged.id, tags=_tags(tags | {STATE_TAG: state}))
+        self.client.set_terminated(logged.id)
+
+    def _open(self, run: str, name: str, tags: dict[str, str], started: int | None) -> _Logged:
+        if run in self._logged:
+            self.client.log_batch(self._logged[run].id, tags=_tags(tags))
+        else:
+            own = {tag.key: tag.value for tag in _tags(tags | {RUN_TAG: run})}
+            info = self.client.create_run(self.experiment.experiment_id, started, own, name).info
+            self._logged[run] = _Logged(
+                info.run_id, info.status, "", own.get("variant", ""), info.start_time
+            )
+        return self._logged[run]
+
+    def _close(self, logged: _Logged, record: RunRecord) -> None:
+        logged.status = "FAILED" if record.status == "failed" else "FINISHED"
+        self.client.set_terminated(logged.id, logged.status, math.ceil(1000 * record.finished))
+
+    def _content(self, entry: VariantEntry) -> "RunContent":
+        from cutexp.tracking.run_content import (
+            RunContent,
+        )  # slow to import; needless if all is there
+
+        if entry.problem not in self._contents:
+            self._contents[entry.problem] = RunContent(self.store.read_yardstick(entry.problem))
+        return self._contents[entry.problem]
+
+    def _upload(self, run: str, files: dict[str, bytes]) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            for name, content in files.items():
+                Path(folder, name).write_bytes(content)
+            self.client.log_artifacts(run, folder)
+
+
+def _params(settings: dict[str, Any]) -> list[Param]:
+    return [Param(safe_key(key), str(value)[:LONGEST_VALUE]) for key, value in settings.items()]
+
+
+def _tags(tags: dict[str, str]) -> list[RunTag]:
+    return [RunTag(key, value[:LONGEST_VALUE]) for key, value in tags.items()]
+
+
+def _as_code(text: str) -> str:
+    """The UI reads a note as Markdown. Indented, it stays text."""
+    return f"    {' '.join(text.split())}" if text else ""
+
+
+def safe_key(key: str) -> str:
+    safe = re.sub(r"[^\w. -]", "_", key)
+    return safe if len(safe) <= 250 else f"{safe[:230]}-{digest(key)}"

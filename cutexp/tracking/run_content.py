@@ -1,0 +1,54 @@
+"""What MLflow is given of each of a problem's runs."""
+
+import math
+from functools import cached_property
+
+from cutexp.analysis.exports import csv_text, front_lines
+from cutexp.analysis.measures import Reference, final_measures, quality_name, shown_curve
+from cutexp.report.run_pictures import RunPictures
+from cutexp.study.records import RunRecord
+from cutexp.study.yardstick import Yardstick
+
+
+class RunContent:
+    def __init__(self, yardstick: Yardstick) -> None:
+        self._yardstick, self._reference = yardstick, Reference.solved(yardstick)
+
+    @cached_property
+    def box(self) -> dict[str, str]:
+        problem, box = self._yardstick.problem, self._yardstick.box
+        if box is None:
+            return {}
+        ends = zip(problem.objectives, problem.signs, box.ideal, box.nadir, strict=True)
+        return {
+            f"box.{name}": f"{sign * best:.8g} to {sign * worst:.8g}"
+            for name, sign, best, worst in ends
+        }
+
+    def metrics(self, record: RunRecord) -> list[tuple[str, float, int]]:
+        """Key, value and step, which is the number of evaluations."""
+        name, curve = quality_name(self._yardstick), shown_curve(record, self._yardstick)
+        final = final_measures(record, self._yardstick, self._reference)
+        final.pop(name, None)  # it is the curve's last point
+        final |= {"seconds": record.seconds, "evaluations": record.evaluations}
+        final |= {"front_size": len(record.values) * (record.status == "ok")}
+        final |= {"nodes": len(record.nodes), "migrations": record.migrations}
+        final |= {"node_crossings": record.node_crossings, "non_finite": record.non_finite}
+        points = zip(curve.tolist(), record.marks.tolist(), strict=True)
+        return [
+            *((name, value, step) for value, step in points if math.isfinite(value)),
+            *((key, float(value), record.evaluations) for key, value in final.items()),
+        ]
+
+    def files(self, run: str, record: RunRecord) -> dict[str, bytes]:
+        if record.status == "failed":
+            return {}
+        columns = self._yardstick.problem.columns
+        table = csv_text([["run", *columns]]) + front_lines(run, record, self._yardstick, columns)
+        if record.status == "infeasible":
+            return {"closest.csv": table.encode()}
+        return {"front.csv": table.encode(), "front.png": self._pictures.png(record)}
+
+    @cached_property
+    def _pictures(self) -> RunPictures:
+        return RunPictures(self._yardstick)

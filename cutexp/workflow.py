@@ -1,0 +1,193 @@
+"""A study from its settings to its report, as the command line and `run_study` conduct it."""
+
+import platform
+import re
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import yaml
+
+from cutexp.files.atomic import write_whole
+from cutexp.files.catalog import Catalog
+from cutexp.files.digest import digest
+from cutexp.files.secrets import without_secrets
+from cutexp.report.findings import Findings, recall, stamp
+from cutexp.study.composition import compose
+from cutexp.study.grid import Grid, build_grid
+from cutexp.study.overrides import Overrides
+from cutexp.study.records import Manifest, RunRecord, VariantEntry
+from cutexp.study.runner import Display, Runner
+from cutexp.study.settings import Settings
+from cutexp.study.store import Store
+from cutexp.tracking.address import resolve
+from cutexp.tracking.tracker import Logged, Tracker
+from cutexp.version import fingerprint
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PACKAGES = ("numpy", "numba", "scipy", "moocore", "ray", "mlflow", "hydra-core")
+
+
+@dataclass(frozen=True)
+class Study:
+    """A finished study. Its tables are read from its folder each time they are asked for."""
+
+    folder: Path
+    failed: int  # runs
+    reused: int  # runs that the folder already held
+    findings: Findings
+    logged: Logged | None
+
+    @property
+    def runs(self) -> "pd.DataFrame":
+        return self._table("runs")
+
+    @property
+    def fronts(self) -> "pd.DataFrame":
+        return self._table("fronts")
+
+    @property
+    def curves(self) -> "pd.DataFrame":
+        return self._table("curves")
+
+    @property
+    def summary(self) -> "pd.DataFrame":
+        return self._table("summary")
+
+    def _table(self, name: str) -> "pd.DataFrame":
+        import pandas as pd
+
+        path = self.folder / f"{name}.csv"
+        return pd.read_csv(
+            path, float_precision="round_trip", keep_default_na=False, na_values=[""]
+        )
+
+
+@dataclass(frozen=True)
+class Plan:
+    settings: Settings
+    grid: Grid
+    name: str
+    folder: Path
+    uri: str | None
+
+    @property
+    def config(self) -> str:
+        """The resolved configuration, with each variant's settings written out."""
+        content = self.settings.model_dump() | {"name": self.name, "output": str(self.folder)}
+        content["mlflow"]["uri"] = self.uri
+        for key in (
+            "problem",
+            "algorithm",
+            "grid",
+            "budget",
+            "archive",
+            "islands",
+            "seed",
+            "seeds",
+        ):
+            del content[key]
+        content["variants"] = [
+            {"problem": one.problem.label, "algorithm": one.algorithm, "seeds": sorted(one.seeds)}
+            | one.settings
+            for one in self.grid.variants
+        ]
+        dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+        return yaml.dump(
+            without_secrets(content), None, dumper, sort_keys=False, allow_unicode=True
+        )
+
+
+def plan_study(overrides: Overrides, config_dirs: Sequence[str | Path]) -> Plan:
+    """Every mistake in the settings shows here, before anything starts."""
+    catalog = Catalog(config_dirs)
+    settings = compose(overrides, catalog)
+    grid = build_grid(settings, overrides, catalog)
+    name = settings.name or _default_name(grid)
+    folder = (
+        Path(settings.output).expanduser() if settings.output else Path("outputs", _as_folder(name))
+    )
+    uri = resolve(settings.mlflow.uri) if settings.mlflow.enabled else None
+    return Plan(settings, grid, name, folder, uri)
+
+
+def conduct(plan: Plan, display: Display) -> Study:
+    store = Store(plan.folder)
+    with store.claimed(), Tracker(plan.uri) as tracker:
+        store.write_manifest(_manifest(plan))
+        write_whole(plan.folder / "config.yaml", plan.config)
+        tracker.begin(plan.folder)
+        runs = _Recorder(store, tracker)
+        runner = Runner(plan.grid, plan.settings, store, display, runs.note)
+        runner.run()
+        findings = recall(store, plan.settings.report)
+        if findings is None:
+            display.show("Writing the results")
+            from cutexp.report.writing import write_results  # slow to import
+
+            findings = write_results(store, plan.settings.report)
+        logged = tracker.finish(
+            stamp(store), lambda: display.show("Logging to MLflow", tracker.copied, tracker.sent)
+        )
+    return Study(plan.folder, runs.failed, runner.reused, findings, logged)
+
+
+class _Recorder:
+    """Passes each finished run on to MLflow and to runs.csv."""
+
+    def __init__(self, store: Store, tracker: Tracker) -> None:
+        self.store, self.tracker, self.failed = store, tracker, 0
+        self._due = 0.0
+
+    def note(self, run: str, record: RunRecord | None) -> None:
+        """A run that the folder already held comes without its record."""
+        self.tracker.copy(run)
+        if record is None:
+            return
+        self.failed += record.status == "failed"
+        if time.monotonic() >= self._due:
+            from cutexp.analysis.exports import write_run_tables
+
+            started = time.monotonic()
+            write_run_tables(self.store)
+            # The tables are written whole, so the more they hold the less often.
+            self._due = time.monotonic() + max(1.0, 100 * (time.monotonic() - started))
+
+
+def _manifest(plan: Plan) -> Manifest:
+    versions = {"cutexp": fingerprint(), "python": platform.python_version()}
+    variants = [
+        VariantEntry(
+            variant.problem.digest,
+            variant.algorithm,
+            variant.label,
+            variant.settings,
+            {variant.run_id(seed): seed for seed in sorted(variant.seeds)},
+        )
+        for variant in plan.grid.variants
+    ]
+    return Manifest(
+        plan.name,
+        plan.settings.description,
+        versions | {package: version(package) for package in PACKAGES},
+        {key: problem.label for key, problem in plan.grid.problems.items()},
+        plan.grid.swept,
+        variants,
+    )
+
+
+def _default_name(grid: Grid) -> str:
+    problems = dict.fromkeys(variant.problem.name for variant in grid.variants)
+    algorithms = dict.fromkeys(variant.algorithm for variant in grid.variants)
+    return "_".join([*problems, *algorithms])[:200]
+
+
+def _as_folder(name: str) -> str:
+    """A name is any text, and must not lead out of outputs/."""
+    safe = re.sub(r"[^\w+=.-]+", "_", name).strip("._")
+    return safe if safe == name and len(safe) <= 60 else f"{safe[:50]}-{digest(name)[:6]}"
