@@ -1,5 +1,5 @@
 import sys
 
-from cutexp.cli.main import main
+from cutexp.cli.main import program
 
-sys.exit(main())
+sys.exit(program())

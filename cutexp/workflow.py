@@ -24,7 +24,8 @@ from cutexp.study.runner import Display, Runner
 from cutexp.study.settings import Settings
 from cutexp.study.store import Store
 from cutexp.tracking.address import resolve
-from cutexp.tracking.tracker import Logged, Tracker
+from cutexp.tracking.receipt import Logged, keep_receipt, valid_receipt
+from cutexp.tracking.tracker import Tracker
 from cutexp.version import fingerprint
 
 if TYPE_CHECKING:
@@ -63,9 +64,7 @@ class Study:
         import pandas as pd
 
         path = self.folder / f"{name}.csv"
-        return pd.read_csv(
-            path, float_precision="round_trip", keep_default_na=False, na_values=[""]
-        )
+        return pd.read_csv(path, keep_default_na=False, na_values=[""])
 
 
 @dataclass(frozen=True)
@@ -79,7 +78,8 @@ class Plan:
     @property
     def config(self) -> str:
         """The resolved configuration, with each variant's settings written out."""
-        content = self.settings.model_dump() | {"name": self.name, "output": str(self.folder)}
+        content = self.settings.model_dump()
+        content |= {"name": self.name, "output": str(self.folder)}
         content["mlflow"]["uri"] = self.uri
         for key in (
             "problem",
@@ -117,23 +117,31 @@ def plan_study(overrides: Overrides, config_dirs: Sequence[str | Path]) -> Plan:
 
 
 def conduct(plan: Plan, display: Display) -> Study:
-    store = Store(plan.folder)
-    with store.claimed(), Tracker(plan.uri) as tracker:
+    store, page = Store(plan.folder), plan.settings.report
+    with store.claimed():
         store.write_manifest(_manifest(plan))
         write_whole(plan.folder / "config.yaml", plan.config)
-        tracker.begin(plan.folder)
-        runs = _Recorder(store, tracker)
-        runner = Runner(plan.grid, plan.settings, store, display, runs.note)
-        runner.run()
-        findings = recall(store, plan.settings.report)
-        if findings is None:
-            display.show("Writing the results")
-            from cutexp.report.writing import write_results  # slow to import
-
-            findings = write_results(store, plan.settings.report)
-        logged = tracker.finish(
-            stamp(store), lambda: display.show("Logging to MLflow", tracker.copied, tracker.sent)
+        runner = Runner(plan.grid, plan.settings, store, display)
+        findings = None if runner.has_work else recall(store, page)
+        logged = (
+            valid_receipt(plan.folder, plan.uri, stamp(store)) if findings and plan.uri else None
         )
+        if findings and logged:
+            return Study(plan.folder, 0, runner.reused, findings, logged)
+        with Tracker(plan.uri, plan.folder, bool(runner.missing)) as tracker:
+            runs = _Recorder(store, tracker)
+            runner.run(runs.note)
+            if findings is None:
+                display.show("Writing the results")
+                from cutexp.report.writing import write_results  # slow to import
+
+                findings = write_results(store, page)
+            logged = tracker.finish(
+                stamp(store),
+                lambda: display.show("Logging to MLflow", tracker.copied, tracker.sent),
+            )
+        if logged:
+            keep_receipt(plan.folder, logged, stamp(store))
     return Study(plan.folder, runs.failed, runner.reused, findings, logged)
 
 
@@ -145,7 +153,6 @@ class _Recorder:
         self._due = 0.0
 
     def note(self, run: str, record: RunRecord | None) -> None:
-        """A run that the folder already held comes without its record."""
         self.tracker.copy(run)
         if record is None:
             return

@@ -15,10 +15,10 @@ class NSGA2(Algorithm[Population]):
     """The state is the population, best first, so that a tournament compares row numbers."""
 
     population: Count = 200
-    crossover: Probability = 0.9
-    crossover_index: Positive = 15.0
+    crossover: Probability = 1.0
+    crossover_index: Positive = 5.0
     mutation: Probability | None = None  # for each gene; one gene a child if not set
-    mutation_index: Positive = 20.0
+    mutation_index: Positive = 40.0
 
     least_population = 2
 

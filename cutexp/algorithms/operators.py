@@ -47,19 +47,27 @@ def breed(
     width = ranked.shape[1]
     parents = tournament(len(ranked), count + count % 2, rng)
     children = np.empty((len(parents), width))
+    genes, draws, power = (
+        np.empty(width + 1, np.int64),
+        np.empty(width + 1),
+        1 / (crossover_index + 1),
+    )
     for i in range(0, len(parents), 2):
-        crossing = rng.random() < crossover
+        mother, father, crossing = ranked[parents[i]], ranked[parents[i + 1]], 0
         for gene in range(width):
-            one, other = ranked[parents[i], gene], ranked[parents[i + 1], gene]
-            draw = 4 * rng.random() if crossing else 4.0
-            if draw < 2 and one != other:  # half of the genes cross; half of those change sides
-                u = draw % 1
-                spread = (2 * u if u <= 0.5 else 0.5 / (1 - u)) ** (1 / (crossover_index + 1))
-                middle, half = (one + other) / 2, spread * (one - other) / 2
-                one, other = (
-                    (middle + half, middle - half) if draw < 1 else (middle - half, middle + half)
-                )
-            children[i, gene], children[i + 1, gene] = one, other
+            children[i, gene], children[i + 1, gene] = mother[gene], father[gene]
+        if rng.random() < crossover:
+            # Half of the genes cross. Listing them first spares the processor a guess at each.
+            for gene in range(width):
+                genes[crossing], draws[crossing] = gene, 4 * rng.random()
+                crossing += (draws[crossing] < 2) & (mother[gene] != father[gene])
+        for at in range(crossing):
+            gene, side = genes[at], int(draws[at])
+            u = draws[at] - side
+            spread = (min(2 * u, 1.0) / min(2 - 2 * u, 1.0)) ** power
+            middle, half = (mother[gene] + father[gene]) / 2, (mother[gene] - father[gene]) / 2
+            children[i + side, gene] = middle + spread * half
+            children[i + 1 - side, gene] = middle - spread * half
     mutate(children, mutation, mutation_index, rng)
     return children[:count]
 

@@ -1,4 +1,4 @@
-"""Particle swarm with constriction (Clerc and Kennedy 2002); SMPSO (Nebro et al. 2009) for fronts."""
+"""Constricted particle swarm (Clerc and Kennedy 2002); for fronts SMPSO (Nebro et al. 2009)."""
 
 import math
 from dataclasses import dataclass

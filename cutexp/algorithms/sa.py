@@ -50,8 +50,8 @@ class Annealing(Algorithm[Chains]):
 
     def tell(self, chains: Chains, scored: Population, rng: Generator) -> Chains:
         temperature = self.hot * (self.cold / self.hot) ** chains.progress
-        known = chains.archive.join(scored)
-        everyone = known.join(chains.current)
+        everyone = Population.together((chains.archive, scored, chains.current))
+        known = everyone.part(0, -self.population)
         rows = _accept(everyone.objectives, everyone.violation, self.population, temperature, rng)
         return Chains(everyone.take(rows), known.leading(ARCHIVE), chains.moves, chains.made + 1)
 
@@ -95,7 +95,10 @@ def _accept(
             continue
         total, count, nearest, least = loss, int(loss > 0), -1, math.inf
         for member in range(held):
-            amount = _domination(objectives, member, new, scale) if violation[member] == 0 else 0.0
+            excluded = violation[member] > 0
+            for column in range(len(scale)):
+                excluded |= objectives[member, column] > objectives[new, column]
+            amount = 0.0 if excluded else _domination(objectives, member, new, scale)
             if amount > 0:
                 total, count = total + amount, count + 1
                 nearest, least = (member, amount) if amount < least else (nearest, least)

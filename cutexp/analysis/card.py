@@ -114,7 +114,7 @@ def _dials(problem: Problem) -> dict[str, dict[str, Dial]]:
     setup = problem.spec.setup
     shown = {dial.formula for dials in setup.values() for dial in dials.values()}
     rest = {name: Dial(formula=name) for name in problem.variables if name not in shown}
-    groups = {"": {}} | setup | {"": rest | setup.get("", {})}
+    groups = {"": rest} | setup | {"": rest | setup.get("", {})}
     return {title: dials for title, dials in groups.items() if dials}
 
 

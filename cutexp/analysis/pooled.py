@@ -7,7 +7,7 @@ import numpy as np
 
 from cutexp.arrays import Floats
 from cutexp.errors import InputError
-from cutexp.pareto.archive import admit
+from cutexp.pareto.archive import updated
 from cutexp.pareto.population import Population
 from cutexp.study.records import RunRecord
 from cutexp.study.store import Store
@@ -48,8 +48,8 @@ def pool_fronts(yardstick: Yardstick, records: Iterable[RunRecord]) -> PooledFro
         if record.status == "infeasible":
             closest.append((record.values, record.outputs))
         elif record.status == "ok":
-            feasible = np.zeros(len(record.values))
-            rows = admit(front.objectives, record.objectives, feasible, size)
-            own = Population(record.values, record.objectives, feasible, record.outputs)
-            front = front.join(own).take(rows)
+            own = Population(
+                record.values, record.objectives, np.zeros(len(record.values)), record.outputs
+            )
+            front = updated(front, [own], size)
     return PooledFront(yardstick, front, closest)

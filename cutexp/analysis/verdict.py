@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cutexp.analysis.measures import BEATEN
 from cutexp.analysis.results import ProblemResult, quartiles
 from cutexp.analysis.statistics import ALPHA, Friedman, PairTest, friedman, pair_tests, seeds_needed
 from cutexp.analysis.wording import counted, listed, percent
@@ -43,7 +44,8 @@ def judge_overall(results: list[ProblemResult]) -> Overall | None:
     losses = np.array([[row[label] for label in labels] for row in medians])
     order = np.argsort(friedman(losses).mean_ranks, kind="stable")
     labels, test = [labels[at] for at in order], friedman(losses[:, order])
-    answer = f"Over {len(results)} problems, {labels[0]} has the best mean rank, {test.mean_ranks[0]:.2f}. "
+    answer = f"Over {len(results)} problems, {labels[0]} has the best mean rank, "
+    answer += f"{test.mean_ranks[0]:.2f}. "
     if len(results) < FEWEST_PROBLEMS:
         answer += f"With fewer than {FEWEST_PROBLEMS} problems, nothing can be concluded from that."
     elif test.p >= ALPHA:
@@ -51,32 +53,27 @@ def judge_overall(results: list[ProblemResult]) -> Overall | None:
     else:
         behind = test.mean_ranks - test.mean_ranks[0] >= test.critical_difference
         beaten = [label for label, far in zip(labels, behind, strict=True) if far]
-        answer += (
-            f"The variants differ (Friedman's p = {test.p:.2g}). By Nemenyi's test it is ahead of "
-        )
-        answer += f"{listed(beaten)}, and of no other." if beaten else "no single one of them."
+        answer += f"The variants differ (Friedman's p = {test.p:.2g}). By Nemenyi's test it is "
+        answer += f"ahead of {listed(beaten)}." if beaten else "ahead of no single one of them."
     return Overall(labels, test, answer)
 
 
 def _leader(result: ProblemResult) -> str:
-    first, row = result.variants[0], result.summary_rows()[0]
+    row = result.summary_rows()[0]
     leaders = [variant.label for variant in result.variants if variant.rank == 1]
     if row["median"] is None:
-        return f"No variant found a feasible point in most of its runs; {first.label} did so most often."
+        return f"No variant found a feasible point in most runs; {leaders[0]} did so most often."
     what = "hypervolume" if result.yardstick.box else result.yardstick.problem.objectives[0]
-    lead = (
-        "share the best"
-        if len(leaders) > 1
-        else "has the best"
-        if len(result.variants) > 1
-        else "has a"
-    )
-    text = f"{listed(leaders)} {lead} median {what}{',' if len(result.variants) > 1 else ' of'} {row['median']:.7g}"
+    text = f"{leaders[0]} has a median {what} of"
+    if len(result.variants) > 1:
+        text = f"{listed(leaders)} {'share' if leaders[1:] else 'has'} the best median {what},"
+    text += f" {row['median']:.7g}"
     if row["gap"] is None or not result.reference.from_solver:
         return f"{text}."
-    if abs(row["gap"]) < 1e-6:
+    if abs(row["gap"]) < BEATEN:
         return f"{text}, which equals the best known."
-    return f"{text}: {percent(abs(row['gap']))} {'short of' if row['gap'] > 0 else 'better than'} the best known."
+    side = "short of" if row["gap"] > 0 else "better than"
+    return f"{text}: {percent(abs(row['gap']))} {side} the best known."
 
 
 def _certainty(result: ProblemResult, tests: list[PairTest]) -> str:

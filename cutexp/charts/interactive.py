@@ -4,6 +4,8 @@ import html
 import math
 from typing import Any
 
+import numpy as np
+
 from cutexp.arrays import Floats
 from cutexp.charts.chart import INK, Axis, Chart, Series
 
@@ -34,8 +36,8 @@ def plotly_figure(chart: Chart) -> dict[str, Any]:
         "height": chart.height,
         "margin": {"l": 60, "r": 15, "t": 25, "b": 45},
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
-        "xaxis": _axis(chart.x),
-        "yaxis": _axis(chart.y),
+        "xaxis": _axis(chart.x, [series.x for series in chart.series]),
+        "yaxis": _axis(chart.y, [series.y for series in chart.series]),
         "hovermode": "closest",
         "showlegend": len(named) > 1,
         "legend": {"tracegroupgap": 0} | (below if chart.small else {}),
@@ -54,6 +56,7 @@ def _trace(series: Series) -> dict[str, Any]:
         "line": style.get("line", {}) | {"color": series.colour},
         "marker": style.get("marker", {}) | {"color": series.colour},
         "fillcolor": series.colour,
+        "legendrank": 2 if series.hidden else 1,
         "visible": "legendonly" if series.hidden else True,
         "hoverlabel": {"namelength": -1, "align": "left"},
     }
@@ -63,9 +66,9 @@ def _trace(series: Series) -> dict[str, Any]:
     return trace | {"hoverinfo": "skip" if series.style in ("band", "bar") else "x+y+name"}
 
 
-def _axis(axis: Axis) -> dict[str, Any]:
+def _axis(axis: Axis, values: list[Floats]) -> dict[str, Any]:
     layout: dict[str, Any] = {
-        "title": {"text": _text(axis.title)},
+        "title": {"text": _text(axis.title), "standoff": 8},
         "type": "log" if axis.log else "linear",
         "automargin": True,
         "zeroline": False,
@@ -79,6 +82,13 @@ def _axis(axis: Axis) -> dict[str, Any]:
             "tickvals": list(range(len(axis.ticks))),
             "ticktext": list(map(_label, axis.ticks)),
         }
+    if axis.log:
+        drawn = np.concatenate([[], *values])
+        drawn = drawn[drawn > 0]
+        decades = np.log10(drawn.max() / drawn.min()) if len(drawn) else 0
+        # plotly's own choice labels every digit, and the labels run into each other.
+        layout |= {"dtick": "D2" if decades < 3.2 else 1} if decades > 0.7 else {}
+        layout |= {"tickformat": ",~g", "minorloglabels": "complete"}
     if axis.percent:
         layout["tickformat"] = ".2~p"
     return layout

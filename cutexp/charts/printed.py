@@ -70,7 +70,7 @@ def _figure(chart: Chart) -> tuple[Figure, Axes]:
     axes.grid(color="#e8e8e8")
     axes.tick_params(labelsize=8)
     axes.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear")
-    entries = {}
+    entries: dict[str, Any] = {}
     for series in chart.series:
         if not series.hidden:
             drawn = _draw(axes, series)
@@ -79,7 +79,7 @@ def _figure(chart: Chart) -> tuple[Figure, Axes]:
     _shape(axes.xaxis, chart.x)
     _shape(axes.yaxis, chart.y)
     if entries:
-        place = "outside lower center" if chart.small else "outside right upper"
+        place: Any = "outside lower center" if chart.small else "outside right upper"
         figure.legend(
             entries.values(), entries, loc=place, fontsize=8, frameon=False, ncols=1 + chart.small
         )

@@ -148,17 +148,17 @@ def _show(fit: ResponseFit, trials: Trials, held_back: Trials | None) -> None:
     )
     say(f"{fit.column.name} = {fit.chosen.formula}")
     if fit.validation and held_back:
-        inside, score = fit.validation.inside, fit.validation.score
-        if score:
-            say(
-                f"Validation RMSE: {figure(score.rmse, 3)}, on {counted(int(inside.sum()), 'row')} in range."
-            )
-        if outside := [
-            str(line) for line, ok in zip(held_back.lines, inside, strict=True) if not ok
-        ]:
-            say(f"Outside the range of the trials, and not scored: row {listed(outside)}.")
+        _show_validation(fit.validation, held_back.lines)
     for warning in fit.warnings(trials):
         log.warning("%s", warning)
+
+
+def _show_validation(validation: Validation, lines: list[int]) -> None:
+    if validation.score:
+        rows = counted(int(validation.inside.sum()), "row")
+        say(f"Validation RMSE: {figure(validation.score.rmse, 3)}, on {rows} in range.")
+    if outside := [str(line) for line, ok in zip(lines, validation.inside, strict=True) if not ok]:
+        say(f"Outside the range of the trials, and not scored: row {listed(outside)}.")
 
 
 def _log(

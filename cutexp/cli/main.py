@@ -1,5 +1,6 @@
 """Picks the verb, and turns errors and signals into messages and exit codes."""
 
+import gc
 import logging
 import os
 import signal
@@ -9,12 +10,13 @@ from importlib import import_module
 from cutexp.errors import InputError, StudyError, suggest
 from cutexp.files.plain import for_terminal
 from cutexp.files.secrets import scrubbed
+from cutexp.startup import collect_garbage_less
 from cutexp.version import fingerprint
 
 VERBS = ("list", "evaluate", "fit", "recommend", "report", "dashboard")
 HELP = """\
 usage: cutexp [-m] [--config-dir DIR] [--cfg] [KEY=VALUE ...]   run a study
-       cutexp COMMAND ...                                      see COMMAND --help
+       cutexp COMMAND [--help] ...
 
   cutexp +experiment=jabri_sweep
   cutexp problem=chen_tsai algorithm=de seeds=10 problem.constants.dt=8
@@ -47,8 +49,15 @@ class _Warnings(logging.Handler):
         _complain(f"warning: {record.getMessage()}")
 
 
-def main(arguments: list[str] | None = None) -> int:
-    arguments = sys.argv[1:] if arguments is None else arguments
+def program() -> int:
+    collect_garbage_less()
+    try:
+        return main(sys.argv[1:])
+    finally:
+        gc.freeze()  # or Python walks every object once more as it exits
+
+
+def main(arguments: list[str]) -> int:
     logger, warnings = logging.getLogger("cutexp"), _Warnings(logging.WARNING)
     logger.addHandler(warnings)
     logger.propagate = False

@@ -5,7 +5,7 @@ from cutexp.analysis.wording import counted
 from cutexp.cli.terminal import Parser, ProgressBar, command, say, show_table
 from cutexp.report.findings import Findings
 from cutexp.study.overrides import parse_overrides
-from cutexp.tracking.address import is_server, resolve, runs_link
+from cutexp.tracking.address import is_server, runs_link
 from cutexp.workflow import Plan, Study, conduct, plan_study
 
 MOST_ROWS = 60  # of a problem's table; summary.csv has them all
@@ -52,26 +52,19 @@ def show_findings(findings: Findings) -> None:
 
 def _show_places(plan: Plan, study: Study) -> None:
     total = sum(len(variant.seeds) for variant in plan.grid.variants)
-    say(
-        f"\n{counted(total, 'run')}: {total - study.reused:,} new, {study.reused:,} already stored, {study.failed:,} failed."
+    counts = (
+        f"{total - study.reused:,} new, {study.reused:,} already stored, {study.failed:,} failed"
     )
+    say(f"\n{counted(total, 'run')}: {counts}.")
     say(f"Results    {study.folder}")
     if plan.settings.report:
         say(f"Report     {study.folder / 'report.html'}")
     say(f"Settings   {command('recommend', study.folder)}")
     if logged := study.logged:
-        elsewhere = (
-            []
-            if not plan.settings.mlflow.uri or plan.uri == resolve("mlflow.db")
-            else ["--uri", logged.uri]
-        )
-        where = (
-            runs_link(logged.uri, logged.experiment)
-            if is_server(logged.uri)
-            else command("dashboard", logged.name, *elsewhere)
-        )
+        where = runs_link(logged.uri, logged.experiment)
+        if not is_server(logged.uri):
+            elsewhere = ["--uri", logged.uri] if plan.settings.mlflow.uri else []
+            where = command("dashboard", logged.name, *elsewhere)
         say(f"Dashboard  {where}")
         if logged.name != plan.name:
-            say(
-                f"MLflow's experiment '{plan.name}' was deleted, so the runs are in '{logged.name}'."
-            )
+            say(f"MLflow's experiment '{plan.name}' was deleted. The runs are in '{logged.name}'.")

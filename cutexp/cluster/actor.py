@@ -9,15 +9,17 @@ from threadpoolctl import threadpool_limits
 
 from cutexp.cluster.privacy import ONE_THREAD
 from cutexp.islands.host import Host
+from cutexp.startup import collect_garbage_less
 from cutexp.version import fingerprint
 
 
 class IslandHost:
-    """Messages are pickled by hand: Ray is slower on many small arrays, and makes them read-only."""
+    """Messages come pickled: Ray is slower on many small arrays, and makes them read-only."""
 
     def __init__(self) -> None:
         os.environ.update(ONE_THREAD)
         threadpool_limits(1)
+        collect_garbage_less()
         self._host = Host()
 
     def introduce(self) -> tuple[str, str]:

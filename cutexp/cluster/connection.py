@@ -28,6 +28,7 @@ _SILENT = {"log_to_driver": False, "logging_level": logging.CRITICAL}
 @contextmanager
 def local_ray(workers: int) -> Iterator[None]:
     import ray
+    from ray._private import utils
     from ray._private.node import Node
 
     if ray.is_initialized():  # by the program that called us, whose Ray it stays
@@ -39,11 +40,12 @@ def local_ray(workers: int) -> Iterator[None]:
     )
     with privacy.on_loopback():
         try:
-            # One machine has nothing to scale, and no log is forwarded.
+            # Nothing to scale, no logs to forward, and no metrics for Ray's agent to gather.
             with (
                 _keeping_sigterm(),
                 patch.object(Node, "start_monitor"),
                 patch.object(Node, "start_log_monitor"),
+                patch.object(utils, "get_dashboard_dependency_error", ImportError),
             ):
                 ray.init(
                     address="local",

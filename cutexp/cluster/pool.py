@@ -56,7 +56,7 @@ class RayPool:
         self._most = most
         self._actors: dict[int, _Actor] = {}
         self._numbers = itertools.count()
-        self._class = ray.remote(num_cpus=1, scheduling_strategy="SPREAD")(IslandHost)
+        self._class: Any = ray.remote(num_cpus=1, scheduling_strategy="SPREAD")(IslandHost)
         self._failed_starts = 0
 
     def gather(self, islands: int) -> None:

@@ -26,7 +26,7 @@ os.environ.update(QUIET)
 
 @contextmanager
 def on_loopback() -> Iterator[None]:
-    """Ray started within this listens on loopback alone, and asks for a token that is in no file."""
+    """Ray started within this listens on loopback alone, with a token that is in no file."""
     from ray._private import node, ray_constants
 
     environment = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", **QUIET, **ONE_THREAD}

@@ -1,6 +1,7 @@
 """Finds the file behind the name of a problem, an algorithm or an experiment."""
 
 import logging
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -37,11 +38,13 @@ class Catalog:
     def find(self, group: str, name: str) -> Path:
         if is_path(name):
             return Path(name).expanduser()
-        options = self.options(group)
-        if name not in options:
-            raise InputError(f"Unknown {group} '{name}'. {suggest(name, options)}")
-        path, shipped = options[name], CONF / group / f"{name}.yaml"
-        if shipped.is_file() and path != shipped and path not in self._announced:
+        places = (
+            folder / group / f"{name}{end}" for folder in (*self.users, CONF) for end in SUFFIXES
+        )
+        path, shipped = next(filter(os.path.isfile, places), None), CONF / group / f"{name}.yaml"
+        if path is None:
+            raise InputError(f"Unknown {group} '{name}'. {suggest(name, self.options(group))}")
+        if path != shipped and shipped.is_file() and path not in self._announced:
             self._announced.add(path)
             log.warning("Using %s in place of the built-in %s '%s'.", path, group, name)
         return path

@@ -41,7 +41,7 @@ class Code:
         return self.module.startswith("cutexp.")
 
     def load(self) -> Any:
-        key = (self.module, self.digest)
+        key = (self.origin, self.digest)
         if key not in _loaded:
             module = self._import_carried() if self.files else importlib.import_module(self.module)
             _loaded[key] = getattr(module, self.attribute)

@@ -22,7 +22,7 @@ class DamagedError(ValueError):
 
 
 def pack(content: Any) -> bytes:
-    """Takes None, numbers, text, bytes, arrays, and lists, tuples, dicts and dataclasses of them."""
+    """Takes None, numbers, text, bytes, arrays, and lists, tuples, dicts or dataclasses."""
     blocks: list[bytes] = []
     text = json.dumps(_encode(content, blocks), separators=(",", ":")).encode()
     body = b"".join([struct.pack("<I", len(text)), text, *blocks])

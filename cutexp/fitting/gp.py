@@ -1,4 +1,4 @@
-"""Symbolic regression by genetic programming, at the settings of Kondayya and Gopala Krishna (2012)."""
+"""Genetic programming, at the settings of Kondayya and Gopala Krishna (2012)."""
 
 import math
 import operator

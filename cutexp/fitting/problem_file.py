@@ -24,7 +24,7 @@ _Dumper.add_representer(str, _Dumper.represent_text)
 def outline(
     name: str, source: str, trials: Trials, goals: Mapping[str, str], limits: Sequence[str]
 ) -> dict[str, Any]:
-    """The file's content, with 0 for each formula. `goals` says which responses to minimize or maximize."""
+    """The content, with 0 for each formula. `goals` maps responses to minimize or maximize."""
     variables = {
         column.name: {"low": float(values.min()), "high": float(values.max())} | _unit(column.unit)
         for column, values in zip(trials.inputs, trials.settings.T, strict=True)
@@ -58,7 +58,7 @@ def problem_text(content: dict[str, Any], fits: Sequence[ResponseFit]) -> str:
         "fitted": fitted,
     }
     notes = {
-        "variables": "# The bounds are the range of the trials. The formulas may not hold outside it.\n",
+        "variables": "# The range of the trials. The formulas may not hold outside it.\n",
         "fitted": "# cv_rmse is the error to expect in a new trial, from cross-validation.\n",
     }
     sections = [

@@ -61,4 +61,5 @@ def response_surface(data: Observations) -> Sum:
 
 def _solve(design: Floats, targets: Floats, data: Observations) -> Floats:
     weight = np.sqrt(data.counts)
-    return np.linalg.lstsq(design * weight[:, None], targets * weight, rcond=1e-10)[0]
+    solution = np.linalg.lstsq(design * weight[:, None], targets * weight, rcond=1e-10)[0]
+    return solution.astype(np.float64)

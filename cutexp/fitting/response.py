@@ -59,8 +59,8 @@ class ResponseFit:
         name, r2, found = self.column.name, self.chosen.cross_validated.r2, []
         if r2 <= 0:
             found.append(
-                f"No model predicts {name} better than its mean does (cross-validated R² = {r2:.2f}). "
-                "Settings optimised on it mean nothing."
+                f"No model predicts {name} better than its mean does "
+                f"(cross-validated R² = {r2:.2f}). Settings optimised on it mean nothing."
             )
         elif r2 < WEAK_R2:
             found.append(
@@ -72,8 +72,8 @@ class ResponseFit:
         least = predict(self.chosen.formula, trials.names, low + shares * (high - low)).min()
         if least < 0 < self.measured.min():
             found.append(
-                f"The model of {name} falls to {least:.3g} within the bounds, though every trial is "
-                "positive. Narrow the bounds, or try --model power."
+                f"The model of {name} falls to {least:.3g} within the bounds, though every "
+                "trial is positive. Narrow the bounds, or try --model power."
             )
         return found
 

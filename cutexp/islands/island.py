@@ -5,8 +5,7 @@ The island owns what every algorithm needs: counting, decoding, non-finite value
 
 import math
 import time
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,8 @@ from cutexp.islands.plan import Search
 from cutexp.pareto.archive import updated
 from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem
+
+FILING = 2_500  # evaluations between updates of the archive, which is cheaper fed in bulk
 
 
 @dataclass
@@ -40,6 +41,7 @@ class Progress:
     found: Harvest
     latest: Population  # the last whole generation
     partial: Population  # the scored part of `asked`
+    unfiled: list[Population] = field(default_factory=list)  # scored, not yet in the archive
     asked: Points | None = None
     state: Any = None  # the algorithm's
     generations: int = 0
@@ -80,6 +82,7 @@ class Island:
             self._generation(deadline)
             if progress.found.evaluations < goal and time.monotonic() > deadline:
                 return False
+        self._file()
         return True
 
     def emigrants(self) -> Population:
@@ -92,10 +95,10 @@ class Island:
         return archive.take(((np.arange(count) + shift) * (len(archive) / count)).astype(np.int64))
 
     def receive(self, parcels: list[Population]) -> None:
-        progress, migrants = self.progress, reduce(Population.join, parcels)
+        progress, migrants = self.progress, Population.together(parcels)
         progress.epoch += 1
         if progress.found.evaluations < self.budget:
-            progress.found.archive = updated(progress.found.archive, migrants, self.search.archive)
+            progress.unfiled.append(migrants)
             arrivals = migrants.best(self.algorithm.population)
             progress.state = self.algorithm.receive(progress.state, arrivals)
 
@@ -135,15 +138,24 @@ class Island:
 
     def _record(self, scored: Population) -> None:
         """Feed the archive, pausing at each mark so that all curves are read at the same counts."""
-        found, size = self.progress.found, self.search.archive
+        found, unfiled = self.progress.found, self.progress.unfiled
         end, start = found.evaluations + len(scored), 0
         while len(found.history) < len(self.marks) and self.marks[len(found.history)] <= end:
             stop = self.marks[len(found.history)] - found.evaluations
-            found.archive = updated(found.archive, scored.part(start, stop), size)
+            unfiled.append(scored.part(start, stop))
+            self._file()
             found.history.append(found.archive.objectives)
             start = stop
-        found.archive = updated(found.archive, scored.part(start) if start else scored, size)
+        unfiled.append(scored.part(start) if start else scored)
+        if end // FILING > found.evaluations // FILING:
+            self._file()
         found.evaluations = end
         found.non_finite += int(np.count_nonzero(scored.violation == math.inf))
-        if not len(found.archive):
-            found.closest = found.closest.join(scored).best(1)
+
+    def _file(self) -> None:
+        found, unfiled = self.progress.found, self.progress.unfiled
+        if any(map(len, unfiled)):
+            found.archive = updated(found.archive, unfiled, self.search.archive)
+            if not len(found.archive):
+                found.closest = Population.together([found.closest, *unfiled]).best(1)
+        unfiled.clear()

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 
@@ -24,17 +23,17 @@ class Outcome:
 
 
 def combine(harvests: Sequence[Harvest], search: Search, box: Box | None) -> Outcome:
-    """Islands' archives are merged into one of the usual size, so that more islands gain no room."""
-    front = reduce(Population.join, (harvest.archive for harvest in harvests))
+    """Islands' archives merge into one of the usual size, so that more islands gain no room."""
+    front = Population.together([harvest.archive for harvest in harvests])
     fronts = harvests[0].history
     if len(harvests) > 1:
         front = front.take(front_of(front.objectives, search.archive))
         pooled = map(np.concatenate, zip(*(harvest.history for harvest in harvests), strict=True))
         fronts = [objectives[front_of(objectives, search.archive)] for objectives in pooled]
-    closest = reduce(Population.join, (harvest.closest for harvest in harvests))
+    closest = Population.together([harvest.closest for harvest in harvests])
     curve = [quality(objectives, box) for objectives in (*fronts[:-1], front.objectives)]
     return Outcome(
-        front.take(np.argsort(front.objectives[:, 0], kind="stable")),
+        front,
         closest.part(0, 0) if len(front) else closest.best(1),
         np.array(curve),
         sum(harvest.evaluations for harvest in harvests),

@@ -5,6 +5,7 @@ objectives one of the two closest points. The best point of each objective alway
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,41 +14,43 @@ from cutexp.compiled import kernel
 from cutexp.pareto.population import Population
 
 DEFAULT_SIZE = 500  # n points miss about 1/2n of a straight front's box
+_BLOCK = 64
 _LARGEST = 1e308  # an area that overflows must still go before the front's ends
 
 
-def updated(archive: Population, new: Population, size: int) -> Population:
-    rows = admit(archive.objectives, new.objectives, new.violation, size)
-    if len(rows) == len(archive) and (not len(rows) or rows.max() < len(archive)):
-        return archive
-    return archive.join(new).take(rows)
+def updated(archive: Population, new: Sequence[Population], size: int) -> Population:
+    everyone = Population.together([archive, *new])
+    return everyone.take(admit(everyone.objectives, everyone.violation, len(archive), size))
 
 
-def admit(held: Floats, new: Floats, violation: Floats, size: int) -> Ints:
-    """The rows to keep, of `held` followed by `new`. `held` is an earlier result, in its order."""
-    if held.shape[1] == 2:
-        return _admit_two(held, new, violation, size)
-    return _admit_many(held, new, violation, size)
+def admit(objectives: Floats, violation: Floats, held: int, size: int) -> Ints:
+    """The rows to keep, by their first objective. The first `held` are an earlier result."""
+    if objectives.shape[1] == 2:
+        return _admit_two(objectives, violation, held, size)
+    feasible = np.flatnonzero(violation == 0)
+    if objectives.shape[1] == 1:
+        return feasible[[objectives[feasible, 0].argmin()]] if len(feasible) else feasible
+    order = feasible[np.argsort(objectives[feasible, 0], kind="stable")]
+    return _admit_many(objectives, order, size)
 
 
 def front_of(objectives: Floats, size: int) -> Ints:
     """The rows of an archive that is fed these feasible points."""
-    objectives = np.array(objectives, np.float64, order="C")
     order = np.argsort(objectives[:, 0], kind="stable")  # sorted points are appended, not inserted
-    return order[admit(objectives[:0], objectives[order], np.zeros(len(order)), size)]
+    return order[admit(objectives.take(order, 0), np.zeros(len(order)), 0, size)]
 
 
 @kernel
-def _admit_two(held: Floats, new: Floats, violation: Floats, size: int) -> Ints:
+def _admit_two(objectives: Floats, violation: Floats, held: int, size: int) -> Ints:
     """Keeps the front sorted by its first objective, so each point is placed by bisection."""
-    count, room = len(held), len(held) + len(new)
+    count, room = held, len(objectives)
     rows, xs, ys = np.empty(room, np.int64), np.empty(room), np.empty(room)
     for i in range(count):
-        rows[i], xs[i], ys[i] = i, held[i, 0], held[i, 1]
-    for i in range(len(new)):
+        rows[i], xs[i], ys[i] = i, objectives[i, 0], objectives[i, 1]
+    for i in range(held, room):
         if violation[i] > 0:
             continue
-        x, y = new[i, 0], new[i, 1]
+        x, y = objectives[i, 0], objectives[i, 1]
         at, high = 0, count
         while at < high:
             middle = (at + high) // 2
@@ -65,7 +68,7 @@ def _admit_two(held: Floats, new: Floats, violation: Floats, size: int) -> Ints:
                 rows[at + 1 + j], xs[at + 1 + j] = rows[stop + j], xs[stop + j]
                 ys[at + 1 + j] = ys[stop + j]
         count += 1 - (stop - at)
-        rows[at], xs[at], ys[at] = len(held) + i, x, y
+        rows[at], xs[at], ys[at] = i, x, y
     if count <= size:
         return rows[:count]
     return _compress(rows, _largest_contributors(xs[:count], ys[:count], size))
@@ -78,124 +81,147 @@ def _largest_contributors(xs: Floats, ys: Floats, size: int) -> Flags:
     area, tree = np.empty(count), np.empty(2 * count, np.int64)
     kept = np.empty(count, np.bool_)
     for i in range(count):
-        left[i], right[i], tree[count + i], kept[i] = i - 1, i + 1, i, True
+        left[i], right[i], kept[i] = i - 1, i + 1, True
         area[i] = math.inf
         if 0 < i < count - 1:
             area[i] = min((xs[i + 1] - xs[i]) * (ys[i - 1] - ys[i]), _LARGEST)
-    for node in range(count - 1, 0, -1):
-        one, other = tree[2 * node], tree[2 * node + 1]
-        tree[node] = other if area[other] < area[one] else one
+    _plant(tree, area)
     for _ in range(count - size):
         gone = tree[1]
         kept[gone], area[gone] = False, math.inf
         right[left[gone]], left[right[gone]] = right[gone], left[gone]
-        for i in (gone, left[gone], right[gone]):
-            if i != gone and 0 < i < count - 1:
+        _replay(tree, area, gone)
+        for i in (left[gone], right[gone]):
+            if 0 < i < count - 1:
                 area[i] = min((xs[right[i]] - xs[i]) * (ys[left[i]] - ys[i]), _LARGEST)
-            node = (count + i) // 2
-            while node >= 1:
-                one, other = tree[2 * node], tree[2 * node + 1]
-                tree[node] = other if area[other] < area[one] else one
-                node //= 2
+                _replay(tree, area, i)
     return kept
 
 
 @kernel
-def _admit_many(held: Floats, new: Floats, violation: Floats, size: int) -> Ints:
-    """Objectives are held by column, so that each comparison is a vector loop."""
-    count, room, objectives = len(held), len(held) + len(new), held.shape[1]
-    rows, columns = np.empty(room, np.int64), np.empty((objectives, room))
-    for i in range(count):
-        rows[i] = i
-        for column in range(objectives):
-            columns[column, i] = held[i, column]
-    least, most = np.empty(room), np.empty(room)
-    for i in range(len(new)):
-        if violation[i] > 0:
+def _plant(tree: Ints, keys: Floats) -> None:
+    """A tournament tree: `tree[1]` is the place of the smallest key."""
+    for i in range(len(keys)):
+        tree[len(keys) + i] = i
+    for node in range(len(keys) - 1, 0, -1):
+        one, other = tree[2 * node], tree[2 * node + 1]
+        tree[node] = other if keys[other] < keys[one] else one
+
+
+@kernel
+def _replay(tree: Ints, keys: Floats, grown: int) -> None:
+    """Only the matches that a key had won can change when it grows."""
+    node = (len(keys) + grown) // 2
+    while node >= 1 and tree[node] == grown:
+        one, other = tree[2 * node], tree[2 * node + 1]
+        tree[node] = other if keys[other] < keys[one] else one
+        node //= 2
+
+
+@kernel
+def _admit_many(objectives: Floats, order: Ints, size: int) -> Ints:
+    """In order of the first objective, only an earlier point or an equal one can dominate."""
+    rows, count = np.empty(len(order), np.int64), 0
+    columns = np.empty((objectives.shape[1], len(order)))
+    for row in order:
+        if _is_dominated(columns, count, objectives[row]):
             continue
-        for j in range(count):
-            least[j], most[j] = math.inf, -math.inf
-        for column in range(objectives):
-            values, own = columns[column], new[i, column]
-            for j in range(count):
-                lead = values[j] - own
-                least[j] = lead if lead < least[j] else least[j]
-                most[j] = lead if lead > most[j] else most[j]
-        dominating, dominated = 0, 0
-        for j in range(count):
-            dominating += most[j] <= 0
-            dominated += least[j] >= 0
-        if dominating:
-            continue
-        if dominated:
-            for j in range(count - 1, -1, -1):
-                if least[j] >= 0:
-                    count -= 1
-                    rows[j] = rows[count]
-                    for column in range(objectives):
-                        columns[column, j] = columns[column, count]
-        rows[count] = len(held) + i
-        for column in range(objectives):
-            columns[column, count] = new[i, column]
-        count += 1
+        tied = count
+        while tied and columns[0, tied - 1] == objectives[row, 0]:
+            tied -= 1
+        stop, count = count, tied
+        for other in range(tied, stop + 1):
+            source = rows[other] if other < stop else row
+            survives = source == row
+            for column in range(1, len(columns)):
+                survives |= objectives[source, column] < objectives[row, column]
+            if survives:
+                rows[count] = source
+                for column in range(len(columns)):
+                    columns[column, count] = objectives[source, column]
+                count += 1
     if count <= size:
         return rows[:count]
     return _compress(rows, _most_apart(columns, count, size))
 
 
 @kernel
+def _is_dominated(columns: Floats, count: int, own: Floats) -> bool:
+    """The latest points first, which lie nearest; a block at a time, as a vector loop."""
+    for stop in range(count, 0, -_BLOCK):
+        start, hits = max(0, stop - _BLOCK), 0
+        second, third = columns[1, start:stop], columns[2, start:stop]
+        for j in range(stop - start):
+            hits += (second[j] <= own[1]) & (third[j] <= own[2])
+        for j in range(start, stop if hits else start):
+            column = 1
+            while column < len(own) and columns[column, j] <= own[column]:
+                column += 1
+            if column == len(own):
+                return True
+    return False
+
+
+@kernel
 def _most_apart(columns: Floats, count: int, size: int) -> Flags:
-    objectives = len(columns)
-    scaled, kept = np.empty((objectives, count), np.float32), np.empty(count, np.bool_)
-    extreme = np.zeros(count, np.bool_)
-    for column in range(objectives):
+    scaled, extreme = np.empty((count, len(columns))), np.zeros(count, np.bool_)
+    for column in range(len(columns)):
         best, high = 0, -math.inf
         for i in range(count):
             best = i if columns[column, i] < columns[column, best] else best
             high = max(high, columns[column, i])
         extreme[best], low = True, columns[column, best]
         for i in range(count):
-            scaled[column, i] = (columns[column, i] - low) / (high - low) if high > low else 0.0
-    nearest, gap, work = np.empty(count, np.int64), np.empty(count), np.empty(count, np.float32)
+            share = (columns[column, i] - low) / (high - low)
+            scaled[i, column] = share if share <= 1 else 0.0  # no range, or one that overflows
+    links, kept = np.empty((2, count), np.int64), np.empty(count, np.bool_)
+    nearest, gap, tree = np.empty(count, np.int64), np.empty(count), np.empty(2 * count, np.int64)
     for i in range(count):
-        kept[i] = True
-        nearest[i], gap[i] = _nearest(scaled, i, work)
+        links[0, i], links[1, i], kept[i] = i - 1, i + 1, True
+    for i in range(count):
+        nearest[i], gap[i] = (i, math.inf) if extreme[i] else _nearest(scaled, links, i)
+    _plant(tree, gap)
     for _ in range(count - size):
-        while True:
-            gone = -1
-            for i in range(count):
-                if kept[i] and not extreme[i] and (gone < 0 or gap[i] < gap[gone]):
-                    gone = i
-            if kept[nearest[gone]]:
-                break
-            nearest[gone], gap[gone] = _nearest(scaled, gone, work)
+        gone = tree[1]
+        while not kept[nearest[gone]]:
+            nearest[gone], gap[gone] = _nearest(scaled, links, gone)
+            _replay(tree, gap, gone)
+            gone = tree[1]
         # Of the pair, the one that lies farther from the ideal point goes.
         other, lead = nearest[gone], 0.0
-        for column in range(objectives):
-            lead += scaled[column, other] ** 2 - scaled[column, gone] ** 2
+        for column in range(len(columns)):
+            lead += scaled[other, column] ** 2 - scaled[gone, column] ** 2
         gone = other if lead > 0 and not extreme[other] else gone
-        kept[gone], scaled[0, gone] = False, 1e9
+        kept[gone], gap[gone] = False, math.inf
+        _replay(tree, gap, gone)
+        before, after = links[0, gone], links[1, gone]
+        if before >= 0:
+            links[1, before] = after
+        if after < count:
+            links[0, after] = before
     return kept
 
 
 @kernel
-def _nearest(scaled: np.ndarray, own: int, work: np.ndarray) -> tuple[int, float]:
-    count = len(work)
-    for j in range(count):
-        work[j] = 0
-    for column in range(len(scaled)):
-        values, value = scaled[column], scaled[column, own]
-        for j in range(count):
-            work[j] += (values[j] - value) * (values[j] - value)
-    work[own] = math.inf
-    # Positive floats order as their bits do, and only an integer minimum is vectorised.
-    bits, smallest = work.view(np.int32), np.int32(0x7FFFFFFF)
-    for j in range(count):
-        smallest = min(smallest, bits[j])
-    found = 0
-    while bits[found] != smallest:
-        found += 1
-    return found, float(work[found])
+def _nearest(scaled: Floats, links: Ints, own: int) -> tuple[int, float]:
+    """Walks both ways along the first objective, until that alone is farther than the best."""
+    nearest, least = own, math.inf
+    before, after = links[0, own], links[1, own]
+    while before >= 0 or after < len(scaled):
+        reach = math.inf
+        for other in (before, after):
+            if 0 <= other < len(scaled):
+                distance = (scaled[other, 0] - scaled[own, 0]) ** 2
+                reach = min(reach, distance)
+                for column in range(1, scaled.shape[1]):
+                    distance += (scaled[other, column] - scaled[own, column]) ** 2
+                if distance < least:
+                    nearest, least = other, distance
+        if reach >= least:
+            break
+        before = links[0, before] if before >= 0 else before
+        after = links[1, after] if after < len(scaled) else after
+    return nearest, least
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Scored points."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,18 @@ class Population:
             np.empty((0, variables)), np.empty((0, objectives)), np.empty(0), np.empty((0, outputs))
         )
 
+    @classmethod
+    def together(cls, parts: Sequence["Population"]) -> "Population":
+        violation, outputs = np.concatenate([part.violation for part in parts]), parts[0].outputs
+        return cls(
+            np.concatenate([part.points for part in parts]),
+            np.concatenate([part.objectives for part in parts]),
+            violation,
+            np.concatenate([part.outputs for part in parts])
+            if outputs.shape[1]
+            else np.empty((len(violation), 0)),
+        )
+
     def __len__(self) -> int:
         return len(self.violation)
 
@@ -41,12 +54,7 @@ class Population:
         )
 
     def join(self, other: "Population") -> "Population":
-        return Population(
-            np.concatenate((self.points, other.points)),
-            np.concatenate((self.objectives, other.objectives)),
-            np.concatenate((self.violation, other.violation)),
-            np.concatenate((self.outputs, other.outputs)),
-        )
+        return Population.together((self, other))
 
     def replace(self, rows: Ints, others: "Population") -> "Population":
         """A copy with `others` in the place of `rows`."""

@@ -90,11 +90,11 @@ def _rank_two(rows: Ints, first: Floats, second: Floats, rank: Ints) -> None:
 def _rank_many(rows: Ints, columns: Floats, rank: Ints) -> None:
     """In lexical order only earlier points dominate; a rank is one past their highest."""
     count, objectives = len(rows), len(columns)
-    ordered, above = np.empty((objectives, count)), np.empty(count, np.int64)
+    ordered, above = np.empty((objectives, count)), np.empty(count, np.int32)
     for column in range(objectives):
         for i in range(count):
             ordered[column, i] = columns[column, rows[i]]
-    ranks = np.zeros(count, np.int64)
+    ranks, second, third = np.zeros(count, np.int32), ordered[1], ordered[2]
     for i in range(count):
         repeats = i > 0
         for column in range(objectives):
@@ -104,13 +104,14 @@ def _rank_many(rows: Ints, columns: Floats, rank: Ints) -> None:
         else:
             for j in range(i):
                 above[j] = ranks[j] + 1
-            for column in range(1, objectives):
-                values, own = ordered[column], ordered[column, i]
+            for column in range(3, objectives):
+                values = ordered[column]
                 for j in range(i):
-                    above[j] = above[j] if values[j] <= own else 0
-            highest = 0
+                    above[j] = above[j] if values[j] <= values[i] else 0
+            highest = np.int32(0)
             for j in range(i):
-                highest = max(highest, above[j])
+                dominates = (second[j] <= second[i]) & (third[j] <= third[i])
+                highest = max(highest, np.int32(above[j] * dominates))
             ranks[i] = highest
         rank[rows[i]] = ranks[i]
 

@@ -91,8 +91,12 @@ def _apply(op: int, a: Floats, b: Floats, c: Floats, out: Floats, size: int) -> 
         for i in range(size):
             out[i] = c[i] if a[i] >= 1 else min(b[i] + a[i] * (c[i] - b[i]), c[i])
     elif op == Op.spread_log:
+        ratio = extent = 0.0
         for i in range(size):
-            out[i] = c[i] if a[i] >= 1 else min(b[i] * (c[i] / b[i]) ** a[i], c[i])
+            if i == 0 or c[i] / b[i] != ratio:  # bounds seldom differ between points
+                ratio = c[i] / b[i]
+                extent = np.log(ratio)
+            out[i] = c[i] if a[i] >= 1 else min(b[i] * np.exp(a[i] * extent), c[i])
     elif op == Op.excess:
         for i in range(size):
             out[i] = (a[i] - b[i]) / (abs(c[i]) if c[i] != 0 else 1.0)

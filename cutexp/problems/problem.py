@@ -96,7 +96,7 @@ class Problem:
         names = (*self.variables, *self.objectives, *self.spec.results, *self.outputs)
         return list(dict.fromkeys(names))
 
-    @property
+    @cached_property
     def declared_box(self) -> Box | None:
         """The file's hypervolume box. Plain numbers hold only for the file's own constants."""
         box = self.spec.box

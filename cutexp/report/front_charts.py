@@ -115,11 +115,17 @@ def attainment_chart(
             for runs in (1, math.ceil(len(variant.runs) / 2), len(variant.runs))
         )
         if len(worst):
-            outline = np.vstack((best, worst[::-1])) * signs
+            top, right = max(best[0, 1], worst[0, 1]), max(best[-1, 0], worst[-1, 0])
+            edges = [_staircase(surface, top, right) for surface in (best, worst)]
+            outline = np.vstack((edges[0], edges[1][::-1])) * signs
             series.append(Series(variant.label, "band", outline[:, 0], outline[:, 1], colour))
         if len(middle):
-            series.append(Series(variant.label, "steps", *(middle * signs).T, colour))
-    caption = "Half of a variant's runs reach its line. Its band runs from what any run reaches to what all do."
+            x, y = (middle * signs).T
+            series.append(Series(variant.label, "steps", x, y, colour))
+    caption = (
+        "Half of a variant's runs reach its line. "
+        "Its band runs from what any run reaches to what all do."
+    )
     series += [one for one in fronts.series if one.style == "line"]
     return Chart("attainment", "Attainment surfaces", fronts.x, fronts.y, series, caption)
 
@@ -130,7 +136,12 @@ def _attained(sets: list[Floats], runs: int) -> Floats:
     labels = np.repeat(np.arange(len(sets)), [len(one) for one in sets])
     surface = moocore.eaf(np.vstack(sets), labels, percentiles=[100 * (runs - 0.5) / len(sets)])
     surface = surface[np.argsort(surface[:, 0]), :2]
-    return surface[evenly(len(surface), 2 * DOTS)]
+    return surface[evenly(len(surface), DOTS)]
+
+
+def _staircase(surface: Floats, top: float, right: float) -> Floats:
+    corners = np.repeat(surface, 2, axis=0)
+    return np.column_stack((np.append(corners[:, 0], right), np.append(top, corners[:, 1])))
 
 
 def _hover(problem: Problem, shown: Shown) -> list[str]:

@@ -1,4 +1,4 @@
-"""A picture of each run's front, on axes that all runs of its problem share."""
+"""A picture of each run's front, on axes that the runs of its problem share."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from cutexp.arrays import Floats
 from cutexp.charts.chart import COLOURS, Axis, Chart, Series
-from cutexp.charts.printed import Backdrop, render
+from cutexp.charts.printed import Backdrop
 from cutexp.report.front_charts import (
     LINES,
     evenly,
@@ -43,9 +43,13 @@ class RunPictures:
             series = self._series(record.values)
         else:
             series = self._series(record.objectives * self._problem.signs)
-        if self._backdrop.holds(series):
-            return self._backdrop.png_with(series)
-        return render(replace(self._chart, series=[*self._chart.series, series]), "png")
+        if not self._backdrop.holds(series):
+            # Drawing anew is slow, so the axes widen with room to spare, and stay so.
+            ends = (_widened(series.x, self._chart.x), _widened(series.y, self._chart.y))
+            wider = Series("", "dots", ends[0] if self._planar else np.zeros(2), ends[1], "none")
+            self._chart = replace(self._chart, series=[*self._chart.series, wider])
+            self._backdrop = Backdrop(self._chart)
+        return self._backdrop.png_with(series)
 
     def _series(self, table: Floats) -> Series:
         if self._planar:
@@ -75,3 +79,8 @@ class RunPictures:
         series = front_chart(self._problem, known).series if known else []
         room = Series("", "dots", corners[:, 0], corners[:, 1], "none")
         return Chart("front", title, x, y, [*series, room, legend])
+
+
+def _widened(values: Floats, axis: Axis) -> Floats:
+    low, high = np.nanmin(values), np.nanmax(values)
+    return np.array([low, high * 1.5 if axis.log else high + 0.1 * (high - low)])

@@ -100,9 +100,10 @@ def _published(result: ProblemResult) -> str:
         )
     else:
         beaten = sum(np.any((ours <= one).all(axis=1) & (ours < one).any(axis=1)) for one in theirs)
-        text = f"This study's front dominates {beaten} of the {len(theirs)} points of {published.name}, as this model scores them."
-    if broken:
-        text += (
-            f" {len(broken)} of the published points break a limit, the first by {broken[0][0]}."
+        text = (
+            f"This study's front dominates {beaten} of the {len(theirs)} points of "
+            f"{published.name}, as this model scores them."
         )
+    if broken:
+        text += f" {len(broken)} of the published points break a limit (such as {broken[0][0]})."
     return text

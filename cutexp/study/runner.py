@@ -1,6 +1,6 @@
 """Runs what a study's folder is missing."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from typing import Protocol
 
@@ -32,16 +32,9 @@ class Silent:
 
 
 class Runner:
-    def __init__(
-        self,
-        grid: Grid,
-        settings: Settings,
-        store: Store,
-        display: Display,
-        on_stored: Callable[[str, RunRecord | None], None],
-    ) -> None:
-        self.problems, self.settings, self.store = grid.problems, settings, store
-        self.display, self.on_stored = display, on_stored
+    def __init__(self, grid: Grid, settings: Settings, store: Store, display: Display) -> None:
+        self.problems, self.settings = grid.problems, settings
+        self.store, self.display = store, display
         self.missing: list[tuple[Variant, int]] = []
         self.finished: list[str] = []
         for variant in grid.variants:
@@ -53,32 +46,46 @@ class Runner:
                     self.missing.append((variant, seed))
         self.reused = len(self.finished)
         self._total = self.reused + len(self.missing)
+        self._unmeasured = [one for one in self.problems.values() if not self._refresh(one)]
 
-    def run(self) -> None:
-        unmeasured = [problem for problem in self.problems.values() if not self._refresh(problem)]
-        piloted = [problem for problem in unmeasured if problem.code and needs_pilot(problem)]
-        measuring = Background(lambda: [_measure(p) for p in unmeasured if p not in piloted])
+    @property
+    def has_work(self) -> bool:
+        return bool(self.missing or self._unmeasured)
+
+    def run(self, on_stored: Callable[[str, RunRecord | None], None]) -> None:
+        """`on_stored` hears of every run; of one that the folder already held, without a record."""
+        piloted = [one for one in self._unmeasured if one.code and needs_pilot(one)]
+        measuring = Background(lambda: [_measure(p) for p in self._unmeasured if p not in piloted])
         with self._pool(bool(piloted)) as pool:
-            self.display.show("Finding the best known results")
+            if self._unmeasured:
+                self.display.show("Finding the best known results")
             for yardstick in measuring.result():
                 self.store.write_yardstick(yardstick)
-            for run in self.finished:
-                self.on_stored(run, None)
             patience = Patience(
                 self.settings.checkpoint_interval, self.settings.time_limit, self.settings.retries
             )
             scheduler = Scheduler(pool, self.problems, patience, self)
             errors = self._pilot(scheduler, piloted)
-            jobs = []
-            for variant, seed in self.missing:
-                yardstick = self.store.read_yardstick(variant.problem.digest)
-                if variant.problem.digest in errors or yardstick is None:
-                    error = f"the pilot run failed: {errors[variant.problem.digest]}"
-                    self._store(variant.run_id(seed), RunRecord("failed", error))
-                else:
-                    jobs.append(variant.job(seed, yardstick.box))
-            for flight in scheduler.run(jobs):
-                self._store(flight.job.id, record_of(flight, self.problems[flight.job.problem]))
+            for run in self.finished:
+                on_stored(run, None)
+            for run, record in self._records(scheduler, errors):
+                self.store.write_run(run, record)
+                self.finished.append(run)
+                on_stored(run, record)
+
+    def _records(
+        self, scheduler: Scheduler, errors: dict[str, str]
+    ) -> Iterator[tuple[str, RunRecord]]:
+        jobs = []
+        for variant, seed in self.missing:
+            yardstick = self.store.read_yardstick(variant.problem.digest)
+            if variant.problem.digest in errors or yardstick is None:
+                error = f"the pilot run failed: {errors[variant.problem.digest]}"
+                yield variant.run_id(seed), RunRecord("failed", error)
+            else:
+                jobs.append(variant.job(seed, yardstick.box))
+        for flight in scheduler.run(jobs):
+            yield flight.job.id, record_of(flight, self.problems[flight.job.problem])
 
     def checkpoint_of(self, job: Job) -> Checkpoint | None:
         return self.store.read_checkpoint(job.id)
@@ -119,18 +126,13 @@ class Runner:
         while jobs := [left.pop(0) for left in attempts.values() if left]:
             for flight in scheduler.run(jobs):
                 key = flight.job.problem
-                box = flight.outcome and box_from(flight.outcome)
+                box = box_from(flight.outcome) if flight.outcome else None
                 self.store.write_yardstick(Yardstick(self.problems[key], box, None, SIMULATED))
                 self.store.drop_checkpoint(flight.job.id)
                 errors[key] = flight.error
                 if box:
                     del attempts[key], errors[key]
         return errors
-
-    def _store(self, run: str, record: RunRecord) -> None:
-        self.store.write_run(run, record)
-        self.finished.append(run)
-        self.on_stored(run, record)
 
 
 def _measure(problem: Problem) -> Yardstick:

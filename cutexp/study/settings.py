@@ -63,7 +63,7 @@ def is_axis(key: str) -> bool:
 
 def flatten(nested: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     """Dotted keys. `problem.name` is `problem`, and an algorithm's setting stays whole."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in nested.items():
         dotted = f"{prefix}{key}"
         if isinstance(value, dict) and not dotted.startswith(TUNING):

@@ -13,8 +13,10 @@ from typing import TYPE_CHECKING, Any
 
 from cutexp.tracking.client import all_runs, find_experiment, open_client  # isort: skip
 
-from mlflow.entities import Metric, Param, RunTag
+from mlflow.entities import Metric, Param, Run, RunTag
+from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
+from cutexp.analysis.pooled import yardstick_of
 from cutexp.files.digest import digest
 from cutexp.study.records import RunRecord, VariantEntry
 from cutexp.study.store import Store
@@ -35,6 +37,16 @@ class _Logged:
     state: str
     variant: str
     started: int
+    artifacts: str
+
+    @classmethod
+    def of(cls, run: Run) -> "_Logged":
+        info, state, variant = (
+            run.info,
+            run.data.tags.get(STATE_TAG, ""),
+            run.data.tags.get("variant", ""),
+        )
+        return cls(info.run_id, info.status, state, variant, info.start_time, info.artifact_uri)
 
 
 class Mirror:
@@ -45,12 +57,8 @@ class Mirror:
         self._contents: dict[str, RunContent] = {}
         self._logged: dict[str, _Logged] = {}
         for run in all_runs(self.client, self.experiment.experiment_id):
-            tags, info = run.data.tags, run.info
-            if RUN_TAG in tags:
-                state, variant = tags.get(STATE_TAG, ""), tags.get("variant", "")
-                self._logged[tags[RUN_TAG]] = _Logged(
-                    info.run_id, info.status, state, variant, info.start_time
-                )
+            if RUN_TAG in run.data.tags:
+                self._logged[run.data.tags[RUN_TAG]] = _Logged.of(run)
 
     def copy_run(self, run: str) -> None:
         entry, logged = self._entries[run], self._logged.get(run)
@@ -75,7 +83,7 @@ class Mirror:
         metrics = [Metric(key, value, logged.started, step) for key, value, step in figures]
         known = {"problem": problem, "algorithm": entry.algorithm, "seed": entry.runs[run]}
         self.client.log_batch(logged.id, metrics, _params(known | entry.settings | content.box))
-        self._upload(logged.id, content.files(run, record))
+        self._upload(logged, content.files(run, record))
         self._close(logged, record)
 
     def copy_summary(self, state: str) -> None:
@@ -97,10 +105,8 @@ class Mirror:
             self.client.log_batch(self._logged[run].id, tags=_tags(tags))
         else:
             own = {tag.key: tag.value for tag in _tags(tags | {RUN_TAG: run})}
-            info = self.client.create_run(self.experiment.experiment_id, started, own, name).info
-            self._logged[run] = _Logged(
-                info.run_id, info.status, "", own.get("variant", ""), info.start_time
-            )
+            created = self.client.create_run(self.experiment.experiment_id, started, own, name)
+            self._logged[run] = _Logged.of(created)
         return self._logged[run]
 
     def _close(self, logged: _Logged, record: RunRecord) -> None:
@@ -113,14 +119,17 @@ class Mirror:
         )  # slow to import; needless if all is there
 
         if entry.problem not in self._contents:
-            self._contents[entry.problem] = RunContent(self.store.read_yardstick(entry.problem))
+            self._contents[entry.problem] = RunContent(yardstick_of(self.store, entry.problem))
         return self._contents[entry.problem]
 
-    def _upload(self, run: str, files: dict[str, bytes]) -> None:
+    def _upload(self, logged: _Logged, files: dict[str, bytes]) -> None:
         with tempfile.TemporaryDirectory() as folder:
             for name, content in files.items():
                 Path(folder, name).write_bytes(content)
-            self.client.log_artifacts(run, folder)
+            # The client would first fetch the whole run, to learn this address.
+            get_artifact_repository(logged.artifacts, self.client.tracking_uri).log_artifacts(
+                folder
+            )
 
 
 def _params(settings: dict[str, Any]) -> list[Param]:

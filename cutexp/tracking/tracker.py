@@ -8,29 +8,22 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from cutexp.files.places import PACKAGE, cache_folder
 from cutexp.files.secrets import scrubbed
+from cutexp.tracking.receipt import Logged
 
 log = logging.getLogger(__name__)
 
 PARTING_SECONDS = 3  # for the run at hand, when the study is stopped
 
 
-@dataclass(frozen=True)
-class Logged:
-    uri: str  # without any password
-    experiment: str  # its id
-    name: str
-
-
 class Tracker:
-    """Start it early: importing MLflow takes seconds. With no address it does nothing."""
+    """With no address it does nothing."""
 
-    def __init__(self, uri: str | None) -> None:
+    def __init__(self, uri: str | None, folder: Path, new_runs: bool) -> None:
         self._uri, self._news = uri, dict[str, Any]()
         self.sent = self.copied = 0
         self._process: subprocess.Popen[str] | None = None
@@ -54,6 +47,7 @@ class Tracker:
         )
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
+        self._send(uri=uri, folder=str(folder.resolve()), new_runs=new_runs)
 
     def __enter__(self) -> "Tracker":
         return self
@@ -67,9 +61,6 @@ class Tracker:
                 self._process.wait(PARTING_SECONDS if self.sent else 0)
             self._process.kill()
             self._process.wait()
-
-    def begin(self, folder: Path) -> None:
-        self._send(uri=self._uri, folder=str(folder.resolve()))
 
     def copy(self, run: str) -> None:
         self.sent += 1

@@ -1,21 +1,24 @@
 """The process that writes to MLflow, so that neither its cost nor its faults reach the study.
 
-It reads lines of JSON: first the store's address, then the study's folder, then runs to copy.
+It reads lines of JSON: first the store's address and the study's folder, then runs to copy.
 When its input ends, as it does if the driver dies, it completes the run at hand and leaves.
 """
 
 import json
 import logging
+import os
 import queue
 import sys
 import threading
 import time
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock
 
 from cutexp.files.secrets import scrubbed
+from cutexp.startup import collect_garbage_less
 
 ATTEMPTS = 3
 
@@ -33,11 +36,14 @@ def main() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     logging.disable()
+    collect_garbage_less()
     from cutexp.study.store import Store
     from cutexp.tracking.mirror import Mirror
 
     if (opening := requests.get()) is None:
         return
+    if opening["new_runs"]:
+        import_module("cutexp.tracking.run_content")  # now, while the workers start
     store, mirror = Store(Path(opening["folder"])), None
     # The writer of a driver that was just killed may still be at its last run.
     with FileLock(store.folder / ".mlflow.lock"):
@@ -83,3 +89,4 @@ def _tell(**news: Any) -> None:
 
 if __name__ == "__main__":
     main()
+    os._exit(0)  # all is committed, and unloading MLflow takes a second

@@ -1,0 +1,69 @@
+"""The peers' runs: at their own defaults, on the same problem, encoding, population and budget."""
+
+from typing import Any
+
+import numpy as np
+
+from cutexp.arrays import Floats
+
+
+def jabri_in_numpy(cube: Floats) -> tuple[Floats, Floats]:
+    """Objectives and limits of conf/problem/jabri.yaml, from the same unit cube."""
+    n = np.minimum(1 + np.floor(5 * cube[:, 0]), 5)
+    vr, vf = 50 * 10 ** cube[:, 1], 50 * 10 ** cube[:, 3]
+    fr, ff = 0.1 * 9 ** cube[:, 2], 0.1 * 9 ** cube[:, 4]
+    low, high = np.maximum(1, 6 - 3 * n), np.minimum(3, 6 - n)
+    df = low + cube[:, 5] * (high - low)
+    cost, wear, limits = np.zeros(len(cube)), np.zeros(len(cube)), [1000 * ff**2 / 9.6 / 10 - 1]
+    for passes, v, f, d, share in ((n, vr, fr, (6 - df) / n, 0.7), (1, vf, ff, df, 0.3)):
+        minutes, force = passes * np.pi * 15 / (v * f), 108 * f**0.75 * d**0.95
+        cost += 0.5 * minutes
+        wear += 100 * minutes * v**5 * f**1.75 * d**0.75 / (6e11 * share)
+        heat = 132 * v**0.4 * f**0.2 * d**0.105
+        limits += [force / 200 - 1, force * v / (6120 * 0.85) / 5 - 1, heat / 1000 - 1]
+    return np.column_stack((cost, wear)), np.column_stack(limits)
+
+
+def pymoo_on_jabri(
+    seed: int, population: int = 200, generations: int = 100, **options: Any
+) -> Floats:
+    """The objectives of every feasible point that it evaluated."""
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+    from pymoo.core.problem import Problem
+    from pymoo.optimize import minimize
+
+    feasible = []
+
+    class Jabri(Problem):
+        def _evaluate(self, cube: Floats, out: dict[str, Floats], **_: Any) -> None:
+            out["F"], out["G"] = jabri_in_numpy(cube)
+            feasible.append(out["F"][(out["G"] <= 0).all(axis=1)])
+
+    problem = Jabri(n_var=6, n_obj=2, n_ieq_constr=7, xl=0.0, xu=1.0)
+    minimize(problem, NSGA2(pop_size=population, **options), ("n_gen", generations), seed=seed)
+    return np.vstack(feasible)
+
+
+def pygmo_run(
+    name: str, population: int, generations: int, seed: int, record: bool = False
+) -> Floats:
+    """The final population's objectives. With `record`, which is slow, those of every point."""
+    import pygmo
+
+    native = pygmo.problem(pygmo.zdt(1, 30) if name == "zdt1" else pygmo.dtlz(2, 12, 3))
+    seen = []
+
+    class Recording:
+        def fitness(self, point: Floats) -> Floats:
+            seen.append(native.fitness(point))
+            return seen[-1]
+
+        def get_bounds(self) -> Any:
+            return native.get_bounds()
+
+        def get_nobj(self) -> int:
+            return int(native.get_nobj())
+
+    members = pygmo.population(Recording() if record else native, population, seed=seed)
+    members = pygmo.algorithm(pygmo.nsga2(gen=generations - 1, seed=seed)).evolve(members)
+    return np.array(seen) if record else members.get_f()

@@ -1,0 +1,84 @@
+"""One genetic programming run on Kondayya's 27 trials: 500 trees, 55 generations, one core."""
+
+import statistics
+import tempfile
+from functools import partial
+
+import numpy as np
+
+from cutexp.arrays import Floats
+from cutexp.files.places import CONF
+from cutexp.fitting.gp import GeneticProgramming
+from cutexp.fitting.observations import Observations
+from cutexp.fitting.selection import Score, predict
+from experiments.benchmarks.sweeps import measure
+from experiments.benchmarks.timing import judge, race, show
+
+TRIALS = CONF / "tables" / "kondayya_training.csv"
+NAMES = ["speed", "feed", "depth"]
+SEEDS = 5
+PAPER = GeneticProgramming(runs=1)
+
+
+def _ours(inputs: Floats, response: Floats, seed: int) -> Floats:
+    model = PAPER.fit(Observations.of(NAMES, inputs, response)[0], [seed])
+    return predict(model.text(17), NAMES, inputs)
+
+
+def _gplearn(inputs: Floats, response: Floats, seed: int) -> Floats:
+    from gplearn.genetic import SymbolicRegressor
+
+    model = SymbolicRegressor(
+        population_size=PAPER.population,
+        generations=PAPER.generations,
+        p_crossover=PAPER.crossover,
+        p_subtree_mutation=PAPER.mutation,
+        p_hoist_mutation=0,
+        p_point_mutation=0,
+        metric="mse",
+        parsimony_coefficient=0.001 * response.var(),  # its default, for a response of variance 1
+        random_state=seed,
+    )
+    return model.fit(inputs, response).predict(inputs)
+
+
+def _operon(inputs: Floats, response: Floats, seed: int) -> Floats:
+    from pyoperon.sklearn import SymbolicRegressor
+
+    model = SymbolicRegressor(
+        allowed_symbols="add,sub,mul,div,constant,variable",
+        population_size=PAPER.population,
+        pool_size=PAPER.population,
+        generations=PAPER.generations,
+        crossover_probability=PAPER.crossover,
+        mutation_probability=PAPER.mutation,
+        max_length=31,
+        optimizer_iterations=PAPER.tuning_steps,
+        max_evaluations=10**9,
+        n_threads=1,
+        random_state=seed,
+    )
+    return model.fit(np.asfortranarray(inputs), response).predict(np.asfortranarray(inputs))
+
+
+def run() -> None:
+    table = np.loadtxt(TRIALS, delimiter=",", skiprows=1)
+    rivals = {"cutexp": _ours, "Operon": _operon, "gplearn": _gplearn}
+    for title, response in (("MRR", table[:, 4].copy()), ("wear", table[:, 5].copy())):
+        timed = race(
+            {name: partial(fit, table[:, 1:4], response) for name, fit in rivals.items()}, SEEDS
+        )
+        r2 = {
+            name: statistics.median(Score.of(fitted, response).r2 for fitted in timed[name].results)
+            for name in rivals
+        }
+        for name in rivals:
+            show(f"{title}: {name}", timed[name].seconds, f"training R² {r2[name]:.4f}")
+        judge("times gplearn's speed", timed["gplearn"].seconds / timed["cutexp"].seconds, least=30)
+        judge("times Operon's speed", timed["Operon"].seconds / timed["cutexp"].seconds, least=1)
+        judge("R² short of Operon's", r2["Operon"] - r2["cutexp"], most=0.003)
+    with tempfile.TemporaryDirectory() as folder:
+        usage = measure(
+            folder, "fit", str(TRIALS), "--inputs", *NAMES, "--maximize", "MRR", "--minimize", "TW"
+        )
+    show("the whole fit of both responses, with MLflow", usage.seconds)

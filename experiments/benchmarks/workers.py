@@ -1,0 +1,119 @@
+"""Islands on Ray, start-up aside. CPU time is that of the driver and all of Ray's processes."""
+
+import statistics
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from cutexp.cluster.pool import ray_pool
+from cutexp.islands.flight import Flight
+from cutexp.islands.host import Job
+from cutexp.islands.local import run_here
+from cutexp.islands.pool import Pool
+from cutexp.islands.scheduler import Patience, Scheduler
+from cutexp.study.overrides import parse_overrides
+from cutexp.workflow import plan_study
+from experiments.benchmarks.timing import judge, show
+
+SLOW = f"problem={Path(__file__).with_name('slow_model.yaml')}"
+REPEATS = 3
+
+
+class Runs:
+    """The runs that these arguments ask for, without a study folder."""
+
+    def __init__(self, *arguments: str) -> None:
+        (self.variant,) = plan_study(parse_overrides(arguments, False), []).grid.variants
+        self.problem = self.variant.problem
+        self.jobs = [
+            self.variant.job(seed, self.problem.declared_box) for seed in sorted(self.variant.seeds)
+        ]
+
+    def on(self, pool: Pool) -> list[float]:
+        scheduler = Scheduler(
+            pool, {self.problem.digest: self.problem}, Patience(30, None, 0), self
+        )
+        return [flight.outcome.curve[-1] for flight in scheduler.run(self.jobs) if flight.outcome]
+
+    def here(self) -> list[float]:
+        algorithms = [choice.build() for choice in self.variant.algorithms]
+        return [
+            run_here(self.problem, algorithms, job.search, job.seed, job.box).curve[-1]
+            for job in self.jobs
+        ]
+
+    def checkpoint_of(self, job: Job) -> None:
+        return
+
+    def keep(self, flight: Flight) -> None:
+        return
+
+    def advanced(self, flights: Iterable[Flight], workers: int) -> None:
+        return
+
+
+def run() -> None:
+    _cpu_time()
+    works = {
+        "16 runs": Runs(SLOW, "seeds=16", "budget=300", "algorithm.population=50"),
+        "one run of 4 islands": Runs(
+            SLOW, "islands.count=4", "budget=6000", "algorithm.population=50"
+        ),
+    }
+    seconds = {}
+    for workers in (1, 2):
+        with ray_pool(None, workers, 100) as pool:
+            Runs(
+                SLOW,
+                "seeds=4",
+                "budget=40",
+                "islands.count=2",
+                "islands.interval=10",
+                "algorithm.population=5",
+            ).on(pool)
+            for name, work in works.items():
+                started, best = time.perf_counter(), statistics.median(work.on(pool))
+                seconds[name, workers] = time.perf_counter() - started
+                show(
+                    f"2 ms simulator, {name}, {workers} worker(s)",
+                    seconds[name, workers],
+                    f"best {best:.3g}",
+                )
+    for name in works:
+        judge(
+            f"{name}: speed-up from the second worker",
+            seconds[name, 1] / seconds[name, 2],
+            least=1.8,
+        )
+
+
+def _cpu_time() -> None:
+    work = Runs("seeds=100", "islands.count=4", "algorithm.population=50")
+    on_ray, here = [], []
+    with ray_pool(None, 2, 100) as pool:
+        work.on(pool)
+        work.here()
+        for _ in range(REPEATS):
+            started, qualities = _family_cpu(), work.on(pool)
+            on_ray.append(_family_cpu() - started)
+            started, own = time.thread_time(), work.here()
+            here.append(time.thread_time() - started)
+    for what, times, found in (("on Ray", on_ray, qualities), ("in one process", here, own)):
+        remark = f"hypervolume {statistics.median(found):.6f}"
+        show(f"CPU time of 100 runs of 4 islands, {what}", statistics.median(times), remark)
+    judge(
+        "times the CPU time of one process",
+        statistics.median(on_ray) / statistics.median(here),
+        most=1.5,
+    )
+
+
+def _family_cpu() -> float:
+    total = 0.0
+    for process in (psutil.Process(), *psutil.Process().children(recursive=True)):
+        with suppress(psutil.Error):
+            total += sum(process.cpu_times()[:2])
+    return total

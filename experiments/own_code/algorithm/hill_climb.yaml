@@ -1,0 +1,2 @@
+description: Random steps that are kept unless worse
+_target_: hill_climb.HillClimb

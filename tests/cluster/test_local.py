@@ -1,0 +1,163 @@
+"""`cluster=local`: real Ray, started by the product."""
+
+import ipaddress
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pytest
+
+from tests.support import (
+    QUICK,
+    ROOT,
+    assert_mirrored_once,
+    calls,
+    finish,
+    mlflow_client,
+    mlflow_runs,
+    read,
+    results,
+    run,
+    simulated_problem,
+    start,
+    wait_until,
+    write,
+)
+
+NO_EXTRAS = ("mlflow.enabled=false", "report=false")
+
+
+@pytest.fixture
+def guarded():
+    """An environment with an empty home, none of the guard's variables, and the stand-in."""
+    for folder in ("home", "site"):
+        Path(folder).mkdir()
+    shutil.copy(Path(__file__).with_name("stand_in.py"), "site/sitecustomize.py")
+    places = {"HOME": "home", "PYTHONPATH": "site", "OUTSIDE_CALLS": "outside.log"}
+    with pytest.MonkeyPatch.context() as patch:
+        for name in list(os.environ):
+            if name.startswith(("RAY_", "MLFLOW_", "DO_NOT_TRACK")):
+                patch.delenv(name)
+        yield {name: str(Path(place).resolve()) for name, place in places.items()}
+
+
+def is_gone(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
+
+
+def test_the_stand_in_notes_a_call(guarded):
+    event = (
+        "import sys; sys.audit('socket.connect', None, ('probe.invalid', 80))"  # no socket is made
+    )
+    subprocess.run([sys.executable, "-c", event], env=guarded, capture_output=True, check=False)
+    assert Path("outside.log").read_text() == "probe.invalid\n"
+
+
+def test_ray_and_mlflow_stay_on_loopback_and_out_of_the_home_folder(guarded):
+    Path("slow").touch()
+    driver = start(simulated_problem(), "budget=500", "seeds=2", "name=s", env=guarded)
+    wait_until(calls, driver)
+    family = psutil.Process(driver.pid).children(recursive=True)
+    commands = " ".join(" ".join(member.cmdline()) for member in family)
+    hosts = {link.laddr.ip for member in family for link in member.net_connections()}
+    result = finish(driver)
+    assert "raylet" in commands
+    assert "dashboard.py" not in commands  # the process that would make the cloud probe
+    assert all(ipaddress.ip_address(host.removeprefix("::ffff:")).is_loopback for host in hosts)
+    assert not Path("outside.log").exists()
+    assert list(Path("home").iterdir()) == []
+    assert result.code == 0
+    assert {line.split()[0] for line in result.err.splitlines()} <= {
+        "Starting",
+        "Finding",
+        "Running",
+        "Writing",
+        "Logging",
+    }
+    wait_until(lambda: all(map(is_gone, family)))
+
+
+def test_results_are_the_same_without_ray_and_with_one_or_two_workers(cli):
+    grid = """
+        budget: 2000
+        seeds: 2
+        algorithm.population: 20
+        islands.interval: 60
+        grid:
+          - {algorithm: [ga, nsga2, sa, aco, pso, random, de, es, rcga], islands.count: [1, 3]}
+          - {algorithm: nsga2+hill_climb, islands.count: 8, islands.topology: [full, star, none]}
+          - {problem: heated_turning, budget: 200, islands.count: 2}
+    """
+    study = ("--config-dir", ROOT / "experiments/own_code", f"+experiment={write('e.yaml', grid)}")
+    cli(*study, "name=here", *QUICK)
+    for workers in (1, 2):
+        assert run(*study, f"name=on{workers}", f"cluster.workers={workers}", *NO_EXTRAS).code == 0
+        assert results(f"on{workers}") == results("here")
+    assert read("on2").migrations.tolist() == read("here").migrations.tolist()
+
+
+def test_a_simulator_that_raises_crashes_or_hangs_fails_alone(cli):
+    study = (simulated_problem(), "budget=300", "islands.count=2", "algorithm.population=20")
+    cli(*study, "name=here", *QUICK)
+    faults = (
+        "-m",
+        "problem.constants.fault=0,1,2,3",
+        "time_limit=4",
+        "retries=1",
+        "cluster.workers=2",
+    )
+    assert run(*study, *faults, "name=s", *NO_EXTRAS).code == 1
+    assert read("s").status.tolist() == ["ok", "failed", "failed", "failed"]
+    for message, cause in zip(
+        read("s").message[1:], ("chatter", "died 2 time(s)", "time_limit=4"), strict=True
+    ):
+        assert cause in message
+    assert results("s") == results("here")
+
+
+@pytest.mark.parametrize(
+    "stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda one: one.name
+)
+def test_a_stopped_study_leaves_nothing_behind_and_resumes(cli, stop):
+    study = (
+        simulated_problem(),
+        "budget=500",
+        "seeds=6",
+        "islands.count=2",
+        "algorithm.population=20",
+        "islands.interval=50",
+    )
+    cli(*study, "name=here", *QUICK)
+    Path("slow").touch()
+    driver = start(
+        *study, "name=s", "checkpoint_interval=0.2", "cluster.workers=2", start_new_session=True
+    )
+    wait_until(
+        lambda: list(Path("mlartifacts").glob("*/artifacts/front.png")) or len(calls()) > 5500,
+        driver,
+    )
+    family = psutil.Process(driver.pid).children(recursive=True)
+    # A terminal sends Ctrl-C to the whole group, which here is the driver's own.
+    (os.killpg if stop == signal.SIGINT else os.kill)(driver.pid, stop)
+    result = finish(driver)
+    if stop == signal.SIGKILL:
+        wait_until(lambda: all(map(is_gone, family)))
+    else:
+        assert result.code == 128 + stop
+        assert "Run the same command again" in result.err
+        assert "Traceback" not in result.err
+        assert psutil.wait_procs([one for one in family if not is_gone(one)], timeout=1)[1] == []
+    if mlflow_client().get_experiment_by_name("s"):
+        assert "RUNNING" not in {one.info.status for one in mlflow_runs(mlflow_client(), "s")}
+    Path("slow").unlink()
+    resumed = cli(*study, "name=s", "cluster=none", "report=false")
+    assert ", 0 already stored" not in resumed.out
+    assert results("s") == results("here")
+    assert_mirrored_once("s")

@@ -1,0 +1,44 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+from cutexp.cli.main import main
+from cutexp.tracking.address import QUIET
+from cutexp.tracking.dashboard import serving
+from tests.support import Outcome
+
+os.environ.update(QUIET)
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _in_own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("MLFLOW_TRACKING_URI", "RAY_ADDRESS"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def cli(capsys):
+    """The command line, in this process."""
+
+    def run(*arguments):
+        capsys.readouterr()
+        code = main([str(argument) for argument in arguments])
+        return Outcome(code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def mlflow_server(tmp_path_factory):
+    """The address of a real MLflow server on loopback."""
+    folder = tmp_path_factory.mktemp("server")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        server = serving(f"sqlite:///{folder}/server.db", 0)
+        address, _ = server.__enter__()
+    yield address
+    server.__exit__(None, None, None)

@@ -1,0 +1,117 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cutexp.fitting.algebra import Sum
+from cutexp.fitting.gp import GeneticProgramming, expression
+from cutexp.fitting.observations import Observations
+from cutexp.fitting.regression import power_law, response_surface
+from cutexp.fitting.selection import Score, compete, predict, printed, winner
+from cutexp.fitting.trees import CONSTANT, FIRST_VARIABLE, breed, plant
+from cutexp.fitting.tuning import Sample, tune
+from tests.support import table
+
+NAMES = ["v", "f", "d"]
+GRID = np.array(list(itertools.product([100.0, 150, 220], [0.1, 0.2, 0.35], [1.0, 2, 3])))
+
+
+def calculator(formula, inputs):
+    """Plain Python, which protects no operator."""
+    return (
+        eval(formula.replace("^", "**"), {}, dict(zip(NAMES, inputs.T, strict=True)))
+        + 0 * inputs[:, 0]
+    )
+
+
+def walked(tree, inputs):
+    stack = []
+    for node, weight in zip(tree.nodes[0, : tree.lengths[0]], tree.weights[0], strict=False):
+        if node >= CONSTANT:
+            stack.append(
+                weight
+                * (inputs[:, node - FIRST_VARIABLE] if node > CONSTANT else 1 + 0 * inputs[:, 0])
+            )
+        else:
+            stack[-2:] = [(np.add, np.subtract, np.multiply, np.divide)[node](*stack[-2:])]
+    return stack[0]
+
+
+@given(st.integers(0, 10**6))
+def test_any_tree_prints_as_a_formula_with_its_values(seed):
+    rng = np.random.default_rng(seed)
+    forest = breed(plant(12, 3, rng), rng.random(12), 3, 0.8, 0.2, 2, rng)
+    inputs = rng.uniform(0.5, 2, (20, 3))
+    for row in range(12):
+        tree = type(forest)(*(part[row : row + 1] for part in forest))
+        formula, expected = expression(tree, NAMES, np.ones(3)).text(17), walked(tree, inputs)
+        assert predict(formula, NAMES, inputs) == pytest.approx(expected, rel=1e-7, abs=1e-9)
+        assert calculator(formula, inputs) == pytest.approx(expected, rel=1e-7, abs=1e-9)
+
+
+@given(st.integers(0, 10**6), st.sampled_from([power_law, response_surface]))
+def test_any_regression_prints_as_a_formula_with_its_values(seed, model):
+    rng = np.random.default_rng(seed)
+    inputs = (rng.random((14, 3)) + rng.choice([0.01, 1, 100], 3)) * 10.0 ** rng.integers(-4, 5, 3)
+    data, _ = Observations.of(NAMES, inputs, rng.uniform(1, 2, 14) * 10.0 ** rng.integers(-6, 7))
+    fitted = model(data)
+    formula, exact = printed(fitted, data), calculator(fitted.text(17), inputs)
+    for values in (predict(formula, NAMES, inputs), calculator(formula, inputs)):
+        assert values == pytest.approx(exact, abs=2e-4 * data.means.std())
+
+
+@given(st.integers(0, 10**6))
+def test_a_tree_that_is_accepted_has_no_pole(seed):
+    rng = np.random.default_rng(seed)
+    low, high = np.array([-1.0, 0, 0.5]), np.ones(3)
+    inputs, targets = rng.uniform(low, high, (12, 3)), rng.standard_normal(12)
+    targets = (targets - targets.mean()) / targets.std()
+    forest = plant(30, 3, rng)
+    fits = tune(forest, Sample(inputs.T.copy(), targets, np.full(12, 1 / 12), low, high), 3)
+    fine = np.array(list(itertools.product(*np.linspace(low, high, 9).T)))
+    for row in np.flatnonzero(np.isfinite(fits[:, 0])):
+        tree = type(forest)(*(part[row : row + 1] for part in forest))
+        assert np.isfinite(walked(tree, fine)).all()
+        residuals = targets - fits[row, 1] - fits[row, 2] * walked(tree, inputs)
+        assert np.mean(residuals**2) == pytest.approx(fits[row, 0], abs=1e-6)
+
+
+def test_formulas_are_tidied():
+    v, f = Sum.term(2, ("v", 1)), Sum.term(4, ("f", 1))
+    assert (v * v / v * f * f - Sum.term(1)).text(5) == "-1 + 32 * f^2 * v"
+    assert (v / (f + Sum.term(2))).text(5) == "0.5 * v / (f + 0.5)"
+
+
+def test_taylors_exponents_are_recovered():
+    life = 6e11 / (GRID[:, 0] ** 5 * GRID[:, 1] ** 1.75 * GRID[:, 2] ** 0.75)
+    chosen = winner(compete(NAMES, GRID, life, ["power", "quadratic"], 0))
+    assert chosen.formula == "6e+11 / d^0.75 / f^1.75 / v^5"
+
+
+def test_gp_finds_a_short_exact_formula():
+    data, _ = Observations.of(NAMES, GRID, 3 + GRID[:, 0] * GRID[:, 1] / GRID[:, 2])
+    assert printed(GeneticProgramming(runs=2).fit(data, [0]), data) == "3 + f * v / d"
+
+
+@pytest.mark.parametrize(("column", "claimed"), [(4, 0.998), (5, 0.895)])
+def test_gp_reaches_kondayyas_claims(column, claimed):
+    trials = table("kondayya_training").to_numpy()
+    data, _ = Observations.of(NAMES, trials[:, 1:4], trials[:, column])
+    formula = printed(GeneticProgramming().fit(data, (0, 0)), data)
+    assert Score.of(calculator(formula, trials[:, 1:4]), trials[:, column]).r2 >= claimed
+
+
+def test_repeats_of_a_setting_stay_in_one_fold():
+    """Noise that repeats with its setting would be learnt, if repeats leaked across folds."""
+    settings = GRID[np.random.default_rng(1).permutation(27)[:12]]
+    noise = np.random.default_rng(0).standard_normal(12)
+    (fit,) = compete(NAMES, np.tile(settings, (5, 1)), np.tile(noise, 5), ["quadratic"], 0)
+    assert fit.cross_validated.r2 < 0 < 0.5 < fit.training.r2
+
+
+def test_a_two_level_design_gets_no_squares():
+    corners = np.array(list(itertools.product([1.0, 2], repeat=3)))
+    data, _ = Observations.of(NAMES, corners, corners[:, 0] * corners[:, 1])
+    assert "^" not in response_surface(data).text(5)

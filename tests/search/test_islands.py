@@ -1,0 +1,152 @@
+"""The scheduler, against workers that die, join and answer in any order."""
+
+import pickle
+import random
+from collections import deque
+
+import pytest
+
+from cutexp import InputError, load_problem, optimize
+from cutexp.algorithms.choice import AlgorithmFile
+from cutexp.files.catalog import Catalog
+from cutexp.files.packing import pack, unpack
+from cutexp.islands import scheduler
+from cutexp.islands.host import Host, Job
+from cutexp.islands.local import run_here
+from cutexp.islands.plan import Islands, Search
+from cutexp.islands.pool import Answered, Joined, Lost
+from cutexp.islands.scheduler import Patience, Scheduler
+
+JABRI = load_problem("jabri")
+
+
+class DriverKilledError(Exception):
+    pass
+
+
+class Chaos:
+    """A pool and an observer. The real hosts run in this process."""
+
+    def __init__(self, seed, disk, lifetime):
+        self.chance, self.disk, self.lifetime = random.Random(seed), disk, lifetime
+        self.hosts, self.joined, self.handed_over = {}, 0, 0
+
+    def workers(self):
+        return []
+
+    def want(self, islands):
+        assert islands > 0
+
+    def send(self, worker, call, seconds):
+        self.hosts[worker][1].append(pickle.dumps(call))
+
+    def wait(self, seconds):
+        self.lifetime -= 1
+        if not self.lifetime:
+            raise DriverKilledError
+        if not self.hosts or (len(self.hosts) < 5 and self.chance.random() < 0.1):
+            self.joined += 1
+            self.hosts[self.joined] = (Host(), deque())
+            return [Joined(self.joined, f"node{self.joined % 2}")]
+        worker = self.chance.choice(list(self.hosts))
+        if self.chance.random() < 0.03:
+            del self.hosts[worker]
+            return [Lost(worker)]
+        host, calls = self.hosts[worker]
+        replies = host.answer(pickle.loads(calls.popleft())) if calls else None
+        self.handed_over += sum(reply.handed_over for reply in replies or ())
+        return [Answered(worker, pickle.loads(pickle.dumps(replies)))] if replies else []
+
+    def checkpoint_of(self, job):
+        return unpack(self.disk[job.id]) if job.id in self.disk else None
+
+    def keep(self, flight):
+        self.disk[flight.job.id] = pack(flight.kept)
+
+    def advanced(self, flights, workers):
+        assert workers == len(self.hosts)
+
+
+def job(number, names, **islands):
+    choices = tuple(AlgorithmFile(name, Catalog()).choose({"population": 12}) for name in names)
+    search = Search(budget=1201, islands=Islands(interval=50, **islands))
+    return Job(str(number), JABRI.digest, choices, search, number, JABRI.declared_box)
+
+
+def alone(one):
+    algorithms = [choice.build() for choice in one.algorithms]
+    return run_here(JABRI, algorithms, one.search, one.seed, one.box)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_fault_changes_a_result(seed):
+    jobs = {
+        one.id: one
+        for one in (
+            job(0, ["nsga2"]),
+            job(1, ["ga", "pso"], count=4),
+            job(2, ["de"], count=3, topology="full"),
+            job(3, ["sa", "es", "aco"], count=5, topology="star"),
+            job(4, ["rcga"], count=2, topology="none"),
+        )
+    }
+    disk, attempt = {}, 0
+    while jobs:
+        attempt += 1
+        chaos = Chaos(1000 * seed + attempt, disk, lifetime=60 * attempt)
+        patience = Patience([1e-9, 1e-3, 3e-3][seed % 3], None, 100)
+        try:
+            for flight in Scheduler(chaos, {JABRI.digest: JABRI}, patience, chaos).run(
+                jobs.values()
+            ):
+                search = jobs[flight.job.id].search
+                assert pack(flight.outcome) == pack(alone(jobs.pop(flight.job.id)))
+                links = sum(len(search.islands.sources(at)) for at in range(search.islands.count))
+                assert flight.kept.migrations == links * search.migrations
+        except DriverKilledError:
+            continue
+
+
+def test_an_idle_worker_takes_over_a_slow_island(monkeypatch):
+    monkeypatch.setattr(scheduler, "BATCH", 1e-9)  # every step now counts as slow
+    one, chaos = job(1, ["nsga2"], count=8), Chaos(1, {}, lifetime=-1)
+    (flight,) = Scheduler(chaos, {JABRI.digest: JABRI}, Patience(30, None, 100), chaos).run([one])
+    assert chaos.handed_over > 0
+    assert pack(flight.outcome) == pack(alone(one))
+
+
+@pytest.mark.parametrize(
+    ("topology", "sources"),
+    [
+        ("ring", [[2], [0], [1]]),
+        ("full", [[1, 2], [0, 2], [0, 1]]),
+        ("star", [[1, 2], [0], [0]]),
+        ("none", [[], [], []]),
+    ],
+)
+def test_topologies(topology, sources):
+    assert [Islands(count=3, topology=topology).sources(island) for island in range(3)] == sources
+
+
+def test_islands_share_one_bounded_archive():
+    assert len(optimize("kondayya", "nsga2+pso", islands=4, archive=40, budget=4000).front) == 40
+    with pytest.raises(InputError, match=r"need islands\.count=2"):
+        optimize("kondayya", "nsga2+pso")
+
+
+@pytest.mark.parametrize("name", ["pymoo_nsga2", "pymoo_nsga3", "pymoo_smsemoa"])
+def test_pymoo_algorithms_keep_the_budget_and_the_seed(name):
+    settings = {"budget": 1501, "population": 24, "islands": {"count": 2, "interval": 200}}
+    first, again = (optimize("jabri", name, **settings) for _ in "12")
+    assert first.evaluations == 1501
+    assert first.front.equals(again.front)
+    assert first.hypervolume > optimize("jabri", "random", budget=1501).hypervolume
+
+
+def test_pymoo_problems():
+    front = optimize("pymoo:bnh", budget=2000).front
+    assert front.f1.to_numpy() == pytest.approx(4 * (front.x1**2 + front.x2**2).to_numpy())
+    assert front.g1.max() <= 0
+    assert len(load_problem("pymoo:dtlz1:n_var=8:n_obj=4").objectives) == 4
+    with pytest.raises(InputError, match="pymoo cannot make"):
+        load_problem("pymoo:nothing")

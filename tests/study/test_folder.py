@@ -1,0 +1,150 @@
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import cutexp
+from cutexp.files.packing import DamagedError, pack, unpack
+from cutexp.study.store import Store
+from tests.support import HERE, QUICK, ROOT, read, results, write
+
+SMALL = ("name=s", "budget=600", "seeds=2")
+
+
+def test_the_tables():
+    study = cutexp.run_study(
+        *QUICK, "algorithm.population=20,30", problem=["kondayya", "srikanth"], budget=600, seeds=2
+    )
+    runs, fronts, curves = study.runs, study.fronts, study.curves
+    assert len(runs) == 8
+    assert set(runs["algorithm.population"]) == {20, 30}
+    assert (
+        runs.hypervolume.notna().tolist() == runs.best.isna().tolist() == [True] * 4 + [False] * 4
+    )
+    same = cutexp.optimize("kondayya", budget=600, population=20, seed=1)
+    own = fronts[fronts.run == runs.run[1]].dropna(axis=1).drop(columns="run")
+    assert own.reset_index(drop=True).equals(same.front)
+    assert own.mrr.min() > 3
+    assert runs.hypervolume[1] == same.hypervolume
+    assert curves[curves.run == runs.run[1]].hypervolume.tolist() == same.curve.hypervolume.tolist()
+    assert 45 <= len(same.curve) <= 50
+    assert study.summary["rank"].tolist()[::2] == [1, 1]
+
+
+def test_only_what_is_missing_is_run(cli):
+    cli(*SMALL, *QUICK)
+    before = read("s")
+    assert "0 new, 2 already stored" in cli(*SMALL, "mlflow.enabled=false", "report=false").out
+    assert "1 new, 2 already stored" in cli(*SMALL, *QUICK, "seeds=3").out
+    assert read("s")[:2].equals(before)
+    assert "2 new" in cli(*SMALL, *QUICK, "problem.constants.dt=8").out
+    assert "0 new, 3 already stored" in cli(*SMALL, *QUICK, "seeds=3").out
+
+
+def test_a_finished_study_starts_no_ray(cli, monkeypatch):
+    cli(*SMALL, *QUICK)
+    monkeypatch.setattr("cutexp.cluster.pool.ray_pool", lambda *_: pytest.fail("Ray was started"))
+    assert cli(*SMALL, "mlflow.enabled=false").code == 0
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    ["runs/*.bin", "problems/*.bin", "study.json", "fronts.csv", "report.html", "findings.json"],
+)
+def test_a_file_cut_short_is_named_and_made_again(cli, pattern):
+    cli(*SMALL, *HERE)
+    before, path = results("s"), next(Path("outputs/s").glob(pattern))
+    size = path.stat().st_size
+    path.write_bytes(path.read_bytes()[: size // 2])
+    result = cli(*SMALL, *HERE)
+    assert (result.code, result.err.count(path.name)) == (0, 1)
+    assert f"{int('runs/' in pattern)} new" in result.out
+    assert results("s") == before
+    assert path.stat().st_size > 0.9 * size
+
+
+def test_a_second_driver_is_refused(cli):
+    with Store(Path("outputs/s")).claimed():
+        result = cli(*SMALL, *QUICK)
+    assert result.code == 2
+    assert "already running" in result.err
+
+
+@pytest.mark.parametrize("command", [(*SMALL, *QUICK), ("report", "s"), ("recommend", "s")])
+def test_a_newer_format_is_refused_untouched(cli, command):
+    manifest = write("outputs/s/study.json", '{"format_version": 2}')
+    result = cli(*command)
+    assert (result.code, "format version 2" in result.err) == (2, True)
+    assert list(manifest.parent.iterdir()) == [manifest]
+
+
+def test_someone_elses_files_are_not_overwritten(cli):
+    mine = write("work/runs.csv", "mine")
+    assert cli(*SMALL, *QUICK, "output=work").code == 2
+    assert mine.read_text() == "mine"
+
+
+def test_a_name_cannot_lead_out_of_outputs():
+    folder = cutexp.run_study(*QUICK, budget=100, name="../../up").folder
+    assert folder.resolve().parent == Path("outputs").resolve()
+
+
+def test_an_infeasible_study(cli):
+    result = cli(*SMALL, *HERE, "problem.constants.P_max=0.001")
+    assert result.code == 0
+    assert "rough_power" in result.out
+    assert set(read("s").status) == {"infeasible"}
+    assert read("s", "fronts").empty
+    card = cli("recommend", "s")
+    assert (card.code, "BROKEN" in card.out, "closest" in card.out) == (1, True, True)
+
+
+def test_choices_flat_objectives_and_undefined_points_in_every_output(cli):
+    text = """
+        variables:
+          grade: {choices: {P10: {C: 3}, K20-coated: {C: 2}}}
+          x: {low: 0, high: 1}
+        objectives: {y: {minimize: C + sqrt(x - 0.5)}, flat: {maximize: 7}}
+    """
+    result = cli(*SMALL, *HERE, f"problem={write('p.yaml', text)}")
+    assert "gave NaN or inf" in result.out
+    assert read("s", "fronts")[["grade", "flat"]].to_numpy().tolist() == [["K20-coated", 7]] * 2
+    assert json.loads(cli("recommend", "s", "--json").out)["settings"]["grade"] == "K20-coated"
+    assert "K20-coated" in Path("outputs/s/report.html").read_text("utf-8")
+    for path in Path("outputs/s").glob("*.csv"):
+        assert not {"nan", "inf"} & set(path.read_text().lower().replace("\n", ",").split(","))
+
+
+def test_packing_keeps_plain_data_and_nothing_else():
+    content = {"a": [1, 2.5, None, 2**100], 3: (b"x", "é"), "$": np.arange(6).reshape(2, 3)}
+    back = unpack(pack(content))
+    assert back.pop("$").tolist() == content.pop("$").tolist()
+    assert back == content
+    with pytest.raises(TypeError, match="not plain data"):
+        pack(print)
+    with pytest.raises(DamagedError):
+        unpack(pack(content).replace(b"2.5", b"2.6"))
+
+
+class TestFormatVersion1:
+    """The fixture was written by the first release. Every later one must open it as it is."""
+
+    @pytest.fixture(autouse=True)
+    def _copy(self):
+        shutil.copytree(ROOT / "tests/fixtures/format_1", ".", dirs_exist_ok=True)
+        shutil.copytree("study", "outputs/v1")
+
+    def test_tables_are_rebuilt_from_the_record(self, cli):
+        stored = results("v1")
+        Path("outputs/v1/fronts.csv").unlink()
+        assert cli("report", "v1", "--figures", "none").code == 0
+        assert results("v1") == stored
+        assert json.loads(cli("recommend", "v1", "--json").out)["feasible"]
+
+    def test_it_resumes_from_its_checkpoint(self, cli):
+        assert "2 new, 2 already stored" in cli("+experiment=v1.yaml", *QUICK).out
+        runs = read("v1")
+        assert runs.nodes.tolist() == [1, 1, 1, 2]  # the last run began on another node
+        assert set(runs.evaluations) == {400}
