@@ -38,7 +38,8 @@ head_start_ray_commands:
   - . ~/cutexp/env && ray stop
   - >-
     . ~/cutexp/env && cd ~/cutexp && MLFLOW_SERVER_ENABLE_JOB_EXECUTION=false
-    setsid -f flock -n mlflow.lock mlflow server --host 127.0.0.1 --port 5000 --workers 1
+    setsid -f flock -n mlflow.lock env PATH=$HOME/cutexp/venv/bin
+    mlflow server --host 127.0.0.1 --port 5000 --workers 1
     --backend-store-uri sqlite:///mlflow.db --artifacts-destination mlartifacts
     </dev/null >>mlflow.log 2>&1
   - >-

@@ -173,11 +173,7 @@ def _notes(problem: Problem, choice: Choice) -> list[str]:
         notes.append(
             "± is the fitted model's cross-validated error (RMSE). Confirm with a trial cut."
         )
-    notes += [
-        f"The model of {name} predicts no better than the mean of the trials. Do not rely on it."
-        for name, model in problem.spec.fitted.items()
-        if model.cv_r2 <= 0
-    ]
+    notes += filter(None, (model.caution(name) for name, model in problem.spec.fitted.items()))
     return notes
 
 

@@ -71,7 +71,7 @@ def csv_lines(columns: Sequence[Any], count: int) -> str:
     return "".join(f"{line}\n" for line in map(",".join, zip(*cells, strict=True)))
 
 
-def front_lines(run: str, record: RunRecord, yardstick: Yardstick, headers: Sequence[str]) -> str:
+def _front_lines(run: str, record: RunRecord, yardstick: Yardstick, headers: Sequence[str]) -> str:
     table = yardstick.problem.table(record.values, record.outputs)
     return csv_lines([run, *(table.get(name, "") for name in headers)], len(record.values))
 
@@ -106,7 +106,7 @@ def write_run_tables(store: Store, measures: Mapping[str, dict[str, float]] | No
             known = measures[run] if measures else final_measures(record, yardstick, None)
             runs.write(csv_text([run_row(store, run, entry, record, known)]).encode())
             if record.status == "ok":
-                fronts.write(front_lines(run, record, yardstick, names).encode())
+                fronts.write(_front_lines(run, record, yardstick, names).encode())
             curve = shown_curve(record, yardstick)
             known_rows = np.isfinite(curve)
             quality = [curve[known_rows], ""] if yardstick.box else ["", curve[known_rows]]

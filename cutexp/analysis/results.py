@@ -14,7 +14,7 @@ from cutexp.study.records import RunRecord, VariantEntry
 from cutexp.study.store import Store
 from cutexp.study.yardstick import Yardstick
 
-SIGNIFICANT_DIGITS = 10  # runs that agree this far are tied; the rest is rounding
+SIGNIFICANT_DIGITS = 7  # as the tables show; runs that agree this far are tied
 
 
 @dataclass(frozen=True)

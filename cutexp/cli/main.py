@@ -1,6 +1,7 @@
 """Picks the verb, and turns errors and signals into messages and exit codes."""
 
 import gc
+import io
 import logging
 import os
 import signal
@@ -51,6 +52,9 @@ class _Warnings(logging.Handler):
 
 def program() -> int:
     collect_garbage_less()
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a file gets UTF-8, and no terminal gets an error
+        encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         return main(sys.argv[1:])
     finally:

@@ -52,6 +52,10 @@ def decode(content: bytes, source: str) -> str:
             raise InputError(
                 f"{source} is not text: bad {encoding} at byte {error.start}."
             ) from None
+    lossy = content.decode(errors="replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", lossy)) > 2 * lossy.count("\ufffd"):
+        line = lossy[: lossy.index("\ufffd")].count("\n") + 1
+        raise InputError(f"{source}, line {line}: a byte is not UTF-8, as the rest is. Retype it.")
     encoding = _code_page(content)
     log.warning("%s is not UTF-8. It was read as %s: check any accents.", source, encoding)
     return content.decode(encoding, errors="replace")

@@ -13,6 +13,12 @@ MAX_BYTES = 1_000_000
 MAX_VALUES = 100_000  # with every alias expanded
 MAX_NESTING = 30
 
+_UNSEEN = {
+    r"(?m)^ *\t": "Indent with spaces, not tabs.",
+    r":\xa0|(?m:^ *\xa0)": "It has no-break spaces: retype them.",
+    r"(?m)^```": "Remove the lines of ```.",
+}
+
 _Base: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -50,12 +56,13 @@ def read_yaml(path: Path) -> dict[str, Any]:
         content = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path}{line}: {error.problem}.") from None
+        cause = next((hint for sign, hint in _UNSEEN.items() if re.search(sign, text)), "")
+        raise InputError(f"{path}{line}: {error.problem}. {cause}".strip()) from None
     except (yaml.YAMLError, ValueError) as error:
         raise InputError(f"{path} is not YAML: {str(error).splitlines()[0]}.") from None
-    if not isinstance(content, dict | None):
-        raise InputError(f"{path} should hold keys and values, such as 'name: my_turning'.")
-    return content or {}
+    if not isinstance(content, dict):
+        raise InputError(f"{path} should hold keys and values, such as 'name: mine'.")
+    return content
 
 
 def _check_size(text: str) -> None:

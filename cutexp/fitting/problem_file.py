@@ -8,8 +8,6 @@ import yaml
 from cutexp.fitting.response import ResponseFit
 from cutexp.fitting.trials import Trials
 
-WORST = 1e300  # a file holds only finite numbers
-
 
 class _Dumper(yaml.SafeDumper):
     def represent_text(self, text: str) -> yaml.Node:
@@ -42,17 +40,7 @@ def outline(
 
 
 def problem_text(content: dict[str, Any], fits: Sequence[ResponseFit]) -> str:
-    fitted = {
-        fit.column.name: {
-            "model": fit.chosen.model,
-            "runs": len(fit.measured),
-            "training_r2": _short(fit.chosen.training.r2),
-            "cv_r2": _short(fit.chosen.cross_validated.r2),
-            "cv_rmse": _short(fit.chosen.cross_validated.rmse),
-            "column": fit.column.header,
-        }
-        for fit in fits
-    }
+    fitted = {fit.column.name: fit.summary.model_dump() for fit in fits}
     content = content | {
         "formulas": {fit.column.name: fit.chosen.formula for fit in fits},
         "fitted": fitted,
@@ -79,7 +67,3 @@ def problem_text(content: dict[str, Any], fits: Sequence[ResponseFit]) -> str:
 
 def _unit(unit: str) -> dict[str, str]:
     return {"unit": unit} if unit else {}
-
-
-def _short(value: float) -> float:
-    return float(f"{min(max(value, -WORST), WORST):.5g}")

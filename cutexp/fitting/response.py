@@ -9,8 +9,9 @@ from cutexp.arrays import Flags, Floats
 from cutexp.charts.chart import COLOURS, INK, Axis, Chart, Series
 from cutexp.fitting.selection import Candidate, Score, predict, winner
 from cutexp.fitting.trials import Column, Trials
+from cutexp.problems.schema import FittedModel
 
-WEAK_R2 = 0.5
+WORST = 1e300  # a problem file holds only finite numbers
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,17 @@ class ResponseFit:
         return winner(self.candidates)
 
     @property
+    def summary(self) -> FittedModel:
+        return FittedModel(
+            model=self.chosen.model,
+            runs=len(self.measured),
+            training_r2=_short(self.chosen.training.r2),
+            cv_r2=_short(self.chosen.cross_validated.r2),
+            cv_rmse=_short(self.chosen.cross_validated.rmse),
+            column=self.column.header,
+        )
+
+    @property
     def figures(self) -> dict[str, float]:
         scores = {"training": self.chosen.training, "cv": self.chosen.cross_validated}
         for one in self.candidates:
@@ -56,16 +68,8 @@ class ResponseFit:
         }
 
     def warnings(self, trials: Trials) -> list[str]:
-        name, r2, found = self.column.name, self.chosen.cross_validated.r2, []
-        if r2 <= 0:
-            found.append(
-                f"No model predicts {name} better than its mean does "
-                f"(cross-validated R² = {r2:.2f}). Settings optimised on it mean nothing."
-            )
-        elif r2 < WEAK_R2:
-            found.append(
-                f"The model of {name} explains only {r2:.0%} of its variation in new trials."
-            )
+        name = self.column.name
+        found = list(filter(None, [self.summary.caution(name)]))
         low, high = trials.settings.min(axis=0), trials.settings.max(axis=0)
         corners = np.array(list(itertools.islice(itertools.product((0, 1), repeat=len(low)), 4096)))
         shares = np.vstack((corners, np.random.default_rng(0).random((4096, len(low)))))
@@ -103,3 +107,7 @@ class ResponseFit:
                 small=True,
             ),
         ]
+
+
+def _short(value: float) -> float:
+    return float(f"{min(max(value, -WORST), WORST):.5g}")

@@ -10,6 +10,7 @@ from cutexp.validation import Schema
 MAX_VARIABLES = 1_000
 MAX_OBJECTIVES = 30
 MAX_CHOICES = 1_000
+WEAK_R2 = 0.5
 
 
 def number_text(value: float) -> str:
@@ -158,6 +159,19 @@ class FittedModel(Schema):
     cv_r2: float
     cv_rmse: float
     column: Text = ""
+
+    def caution(self, name: str) -> str:
+        if self.cv_r2 <= 0:
+            return (
+                f"No model predicts {name} better than its mean does (cross-validated "
+                f"R² = {self.cv_r2:.2f}). Settings optimised on it mean nothing."
+            )
+        if self.cv_r2 < WEAK_R2:
+            return (
+                f"The model of {name} is weak, and not much better than its mean: it explains "
+                f"{self.cv_r2:.0%} of the variation in new trials."
+            )
+        return ""
 
 
 class ProblemFile(Schema):

@@ -25,7 +25,10 @@ def featured(result: ProblemResult) -> list[tuple[VariantResult, str]]:
         bests = {one.entry.algorithm: one for one in reversed(chosen)}
         chosen = [one for one in chosen if bests[one.entry.algorithm] is one]
         chosen = chosen if len(chosen) > 2 else result.variants[:6]
-    return list(zip(chosen, COLOURS, strict=False))
+    chosen = chosen[: len(COLOURS)]
+    # By name and not by rank, so that a variant keeps its colour from problem to problem.
+    colours = dict(zip(sorted(one.label for one in chosen), COLOURS, strict=False))
+    return [(one, colours[one.label]) for one in chosen]
 
 
 def _colours(result: ProblemResult) -> list[tuple[VariantResult, str, bool]]:

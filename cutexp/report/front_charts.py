@@ -1,7 +1,7 @@
 """Charts of fronts: in the plane, on parallel axes, and as attainment surfaces."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import moocore
 import numpy as np
@@ -18,6 +18,7 @@ from cutexp.study.yardstick import Yardstick
 
 DOTS = 150  # of a front in a chart
 LINES = 40  # of a front on parallel axes
+SHOWN_IN_PARALLEL = 3  # fronts at first, since more hide each other
 HOVERED_COLUMNS = 24
 PRINTED_TOLERANCE = 1e-4  # a paper's rounded digits may miss a limit by this much
 
@@ -84,6 +85,8 @@ def front_chart(problem: Problem, shown: list[Shown], caption: str = "") -> Char
         rows, hover = evenly(len(own), LINES), _hover(problem, one)
         texts = [hover[row] for row in rows for _ in range(len(titles) + 1)]
         series.append(parallel_lines(one.name, own[rows], low, high, one.colour, texts))
+    series[SHOWN_IN_PARALLEL:] = [replace(one, hidden=True) for one in series[SHOWN_IN_PARALLEL:]]
+    caption += " Click a name to show or hide it."
     return Chart("fronts", "Fronts", *parallel_axes(titles, low, high), series, caption)
 
 

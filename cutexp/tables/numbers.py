@@ -9,7 +9,7 @@ Mark = Literal[".", ","]
 
 MISSING = {"", "-", "--", "—", "–", "?", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}
 _SPACES = " \u00a0\u202f\u2009'’"
-_TIDY = str.maketrans({"−": "-", "–": "-"})
+_TIDY = str.maketrans("−–－．，", "---.,")
 _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _PATTERNS = {
     mark: re.compile(

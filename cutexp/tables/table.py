@@ -17,12 +17,13 @@ log = logging.getLogger(__name__)
 
 Cell = str | float  # a spreadsheet's numbers arrive as numbers
 
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _UNIT = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|(?:,|\s/)\s+(.+))")
 
 
 def split_unit(header: str) -> tuple[str, str]:
     """`Feed (mm/rev)` is `Feed` in `mm/rev`."""
-    found = _UNIT.fullmatch(header)
+    found = _UNIT.fullmatch(header.translate(_WIDE_BRACKETS))
     return (found[1], (found[2] or found[3] or found[4] or "").strip()) if found else (header, "")
 
 

@@ -55,6 +55,7 @@ def serving(uri: str, port: int | None) -> Iterator[tuple[str, subprocess.Popen[
     port = _free_port(port)
     environment = os.environ | QUIET | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
     environment["MLFLOW_BACKEND_STORE_URI"] = uri  # not an argument, which others could read
+    environment["PATH"] = ""  # where it finds `docker`, the server calls its daemon as it starts
     options = ["--host", HOST, "--port", str(port), "--workers", "1"]
     with tempfile.TemporaryFile() as output:
         server = subprocess.Popen(

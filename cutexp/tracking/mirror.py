@@ -83,7 +83,7 @@ class Mirror:
         metrics = [Metric(key, value, logged.started, step) for key, value, step in figures]
         known = {"problem": problem, "algorithm": entry.algorithm, "seed": entry.runs[run]}
         self.client.log_batch(logged.id, metrics, _params(known | entry.settings | content.box))
-        self._upload(logged, content.files(run, record))
+        self._upload(logged, content.files(record))
         self._close(logged, record)
 
     def copy_summary(self, state: str) -> None:

@@ -3,7 +3,7 @@
 import math
 from functools import cached_property
 
-from cutexp.analysis.exports import csv_text, front_lines
+from cutexp.analysis.exports import csv_lines, csv_text
 from cutexp.analysis.measures import Reference, final_measures, quality_name, shown_curve
 from cutexp.report.run_pictures import RunPictures
 from cutexp.study.records import RunRecord
@@ -26,7 +26,7 @@ class RunContent:
         }
 
     def metrics(self, record: RunRecord) -> list[tuple[str, float, int]]:
-        """Key, value and step, which is the number of evaluations."""
+        """Key, value and step. Only the curve has steps, which are evaluations."""
         name, curve = quality_name(self._yardstick), shown_curve(record, self._yardstick)
         final = final_measures(record, self._yardstick, self._reference)
         final.pop(name, None)  # it is the curve's last point
@@ -37,14 +37,14 @@ class RunContent:
         points = zip(curve.tolist(), record.marks.tolist(), strict=True)
         return [
             *((name, value, step) for value, step in points if math.isfinite(value)),
-            *((key, float(value), record.evaluations) for key, value in final.items()),
+            *((key, float(value), 0) for key, value in final.items()),
         ]
 
-    def files(self, run: str, record: RunRecord) -> dict[str, bytes]:
+    def files(self, record: RunRecord) -> dict[str, bytes]:
         if record.status == "failed":
             return {}
-        columns = self._yardstick.problem.columns
-        table = csv_text([["run", *columns]]) + front_lines(run, record, self._yardstick, columns)
+        columns = self._yardstick.problem.table(record.values, record.outputs)
+        table = csv_text([columns]) + csv_lines(list(columns.values()), len(record.values))
         if record.status == "infeasible":
             return {"closest.csv": table.encode()}
         return {"front.csv": table.encode(), "front.png": self._pictures.png(record)}

@@ -68,7 +68,7 @@ def test_noise_gets_a_plain_warning_here_and_on_the_card(cli):
         in cli("fit", "t.csv", "--inputs", "a", "b", "--minimize", "y", *FAST).err
     )
     cli("problem=t.yaml", "name=s", "budget=500", *QUICK)
-    assert "no better than the mean" in cli("recommend", "s").out
+    assert "better than its mean" in cli("recommend", "s").out
 
 
 def test_awkward_headers_constant_inputs_and_missing_values(cli):

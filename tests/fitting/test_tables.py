@@ -21,6 +21,7 @@ FORMS = {
     "quoted decimal commas": 'speed,feed,Ra (µm)\n1200,"0,25","1,5"\n900,"0,125",2\n',
     "thousands": 'speed,feed,Ra (µm)\n"1,200",0.25,1.5\n900,0.125,2\n',
     "continental thousands": "speed;feed;Ra (µm)\n1.200;0,25;1,5\n900;0,125;2\n",
+    "padded quotes": PLAIN.replace("1200", ' "1200"'),
     "old Mac": PLAIN.replace("\n", "\r"),
     "Excel's hint": "sep=;\r\n" + PLAIN.replace(",", ";"),
     "titles": "Trials of speed, feed and Ra\n2024,,,\n\n" + PLAIN.replace("\n2", "\n,,,\n\n2"),
@@ -58,6 +59,13 @@ def test_as_people_save_them(form, encoding):
 def test_a_cyrillic_code_page():
     Path("t.csv").write_bytes("Скорость резания;Подача;Шероховатость\n1;2;3\n".encode("cp1251"))
     assert numbers("t.csv", ["подача", "Шероховатость"]).tolist() == [[2, 3]]
+
+
+def test_full_width_signs_and_a_stray_byte():
+    assert numbers(write("t.csv", "speed（rpm）,feed,Ra\n1,０．５,2\n")).tolist() == [[1, 0.5, 2]]
+    Path("t.csv").write_bytes("speed (°/s),feed (µm),Ra (µm)\n1,2,3".encode() + b"\xb5")
+    with pytest.raises(InputError, match="line 2: a byte is not UTF-8"):
+        numbers("t.csv")
 
 
 def test_xlsx():

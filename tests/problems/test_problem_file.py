@@ -103,6 +103,8 @@ def test_mistakes_are_named(text, message):
     [
         ("a: 1\na: 2", "line 2: 'a' is given twice"),
         ("a: [1", "line"),
+        ("a:\n\tb: 1", "not tabs"),
+        ("", "should hold keys"),
         ("- 1", "should hold keys"),
         ("a: !!python/name:os.getcwd", "could not determine a constructor"),
         ("a: &a [*a]", "limit of 100,000 values"),
