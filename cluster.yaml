@@ -31,9 +31,9 @@ setup_commands:
     END
     grep -qs cutexp/env ~/.bashrc || echo '. ~/cutexp/env' >> ~/.bashrc
 
-# Each node announces the address at which SSH reached it. Ray would otherwise look for one by
-# connecting toward a public DNS server. Jobs run on the head, in ~/cutexp, and inherit MLflow's
-# address. MLflow and Ray's dashboard listen on loopback alone: reach them through a tunnel.
+# Each node announces the address at which SSH reached it. Jobs run on the head, in ~/cutexp, and
+# inherit MLflow's address. MLflow and Ray's dashboard listen on loopback: use a tunnel.
+# Ray's newer autoscaler counts the head as a worker here, and would leave one machine out.
 head_start_ray_commands:
   - . ~/cutexp/env && ray stop
   - >-
@@ -44,6 +44,7 @@ head_start_ray_commands:
     </dev/null >>mlflow.log 2>&1
   - >-
     . ~/cutexp/env && cd ~/cutexp && MLFLOW_TRACKING_URI=http://127.0.0.1:5000
+    RAY_enable_autoscaler_v2=0
     ray start --head --port=6379 --node-ip-address=$(echo $SSH_CONNECTION | cut -d' ' -f3)
     --dashboard-host=127.0.0.1 --autoscaling-config=~/ray_bootstrap_config.yaml
 

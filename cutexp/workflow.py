@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import yaml
 
+from cutexp.analysis.exports import write_run_tables
 from cutexp.files.atomic import write_whole
 from cutexp.files.catalog import Catalog
 from cutexp.files.digest import digest
@@ -31,6 +32,7 @@ from cutexp.version import fingerprint
 if TYPE_CHECKING:
     import pandas as pd
 
+TABLES_REST = 50  # times as long as writing them took
 PACKAGES = ("numpy", "numba", "scipy", "moocore", "ray", "mlflow", "hydra-core")
 
 
@@ -41,6 +43,7 @@ class Study:
     folder: Path
     failed: int  # runs
     reused: int  # runs that the folder already held
+    others: int  # runs that it holds besides, from an earlier grid
     findings: Findings
     logged: Logged | None
 
@@ -122,15 +125,16 @@ def conduct(plan: Plan, display: Display) -> Study:
         store.write_manifest(_manifest(plan))
         write_whole(plan.folder / "config.yaml", plan.config)
         runner = Runner(plan.grid, plan.settings, store, display)
+        others = len(store.stored_runs() - set(store.manifest.run_ids))
         findings = None if runner.has_work else recall(store, page)
         logged = (
             valid_receipt(plan.folder, plan.uri, stamp(store)) if findings and plan.uri else None
         )
         if findings and logged:
-            return Study(plan.folder, 0, runner.reused, findings, logged)
+            return Study(plan.folder, 0, runner.reused, others, findings, logged)
         with Tracker(plan.uri, plan.folder, bool(runner.missing)) as tracker:
-            runs = _Recorder(store, tracker)
-            runner.run(runs.note)
+            runs = Recorder(store, tracker)
+            runner.run(runs)
             if findings is None:
                 display.show("Writing the results")
                 from cutexp.report.writing import write_results  # slow to import
@@ -142,28 +146,29 @@ def conduct(plan: Plan, display: Display) -> Study:
             )
         if logged:
             keep_receipt(plan.folder, logged, stamp(store))
-    return Study(plan.folder, runs.failed, runner.reused, findings, logged)
+    return Study(plan.folder, runs.failed, runner.reused, others, findings, logged)
 
 
-class _Recorder:
-    """Passes each finished run on to MLflow and to runs.csv."""
+class Recorder:
+    """Passes each finished run on to MLflow and to the folder's tables."""
 
     def __init__(self, store: Store, tracker: Tracker) -> None:
         self.store, self.tracker, self.failed = store, tracker, 0
-        self._due = 0.0
+        self._behind, self._due = False, 0.0
 
-    def note(self, run: str, record: RunRecord | None) -> None:
+    def stored(self, run: str, record: RunRecord | None) -> None:
         self.tracker.copy(run)
-        if record is None:
-            return
-        self.failed += record.status == "failed"
-        if time.monotonic() >= self._due:
-            from cutexp.analysis.exports import write_run_tables
+        if record:
+            self.failed += record.status == "failed"
+            self._behind = True
 
+    def idle(self) -> None:
+        if self._behind and time.monotonic() >= self._due:
             started = time.monotonic()
             write_run_tables(self.store)
             # The tables are written whole, so the more they hold the less often.
-            self._due = time.monotonic() + max(1.0, 100 * (time.monotonic() - started))
+            rest = max(1.0, TABLES_REST * (time.monotonic() - started))
+            self._behind, self._due = False, time.monotonic() + rest
 
 
 def _manifest(plan: Plan) -> Manifest:
@@ -190,6 +195,8 @@ def _manifest(plan: Plan) -> Manifest:
 
 def _default_name(grid: Grid) -> str:
     problems = dict.fromkeys(variant.problem.name for variant in grid.variants)
+    if len(grid.problems) == 1:  # changed constants make it another study
+        problems = dict.fromkeys([grid.variants[0].problem.label.replace(" ", "_")])
     algorithms = dict.fromkeys(variant.algorithm for variant in grid.variants)
     return "_".join([*problems, *algorithms])[:200]
 

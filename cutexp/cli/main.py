@@ -4,10 +4,10 @@ import gc
 import io
 import logging
 import os
-import signal
 import sys
 from importlib import import_module
 
+from cutexp.cli.signals import StopSignals
 from cutexp.errors import InputError, StudyError, suggest
 from cutexp.files.plain import for_terminal
 from cutexp.files.secrets import scrubbed
@@ -40,11 +40,6 @@ commands:
 """
 
 
-class Stopped(KeyboardInterrupt):
-    def __init__(self, number: int) -> None:
-        self.number = number
-
-
 class _Warnings(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         _complain(f"warning: {record.getMessage()}")
@@ -55,24 +50,27 @@ def program() -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a file gets UTF-8, and no terminal gets an error
         encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
-    try:
-        return main(sys.argv[1:])
-    finally:
-        gc.freeze()  # or Python walks every object once more as it exits
+    code = main(sys.argv[1:])
+    if code > 128:  # a thread may be in the middle of compiling, and must not be waited for
+        sys.stdout.flush()
+        os._exit(code)
+    gc.freeze()  # or Python walks every object once more as it exits
+    return code
 
 
 def main(arguments: list[str]) -> int:
     logger, warnings = logging.getLogger("cutexp"), _Warnings(logging.WARNING)
     logger.addHandler(warnings)
     logger.propagate = False
-    before = {number: signal.signal(number, _stop) for number in (signal.SIGINT, signal.SIGTERM)}
+    stop = StopSignals()
     try:
-        return _dispatch(arguments)
+        with stop:
+            return _dispatch(arguments)
     except (InputError, StudyError) as error:
         _complain(f"error: {error}")
         return 2 if isinstance(error, InputError) else 1
-    except Stopped as stop:
-        _complain(" ".join(["Stopped.", *getattr(stop, "__notes__", [])]))
+    except KeyboardInterrupt as interrupt:
+        _complain(" ".join(["Stopped.", *getattr(interrupt, "__notes__", [])]))
         return 128 + stop.number
     except BrokenPipeError:  # as in `cutexp evaluate ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -80,8 +78,6 @@ def main(arguments: list[str]) -> int:
     finally:
         logger.removeHandler(warnings)
         logger.propagate = True
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 def _dispatch(arguments: list[str]) -> int:
@@ -97,12 +93,6 @@ def _dispatch(arguments: list[str]) -> int:
     if first and "=" not in first and not first.startswith(("-", "~")):
         raise InputError(f"Unknown command '{first}'. {suggest(first, VERBS)}")
     return int(import_module("cutexp.cli.study").run(arguments))
-
-
-def _stop(number: int, _: object) -> None:
-    for either in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(either, signal.SIG_IGN)  # a second one must not cut the clean-up short
-    raise Stopped(number)
 
 
 def _complain(message: str) -> None:

@@ -56,6 +56,8 @@ def _show_places(plan: Plan, study: Study) -> None:
         f"{total - study.reused:,} new, {study.reused:,} already stored, {study.failed:,} failed"
     )
     say(f"\n{counted(total, 'run')}: {counts}.")
+    if study.others:
+        say(f"The folder also keeps {counted(study.others, 'run')} that these tables leave out.")
     say(f"Results    {study.folder}")
     if plan.settings.report:
         say(f"Report     {study.folder / 'report.html'}")

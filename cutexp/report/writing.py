@@ -35,6 +35,8 @@ def write_results(store: Store, page: bool = True, figures: str | None = None) -
     written = [store.folder / f"{name}.csv" for name in ("runs", "fronts", "curves", "summary")]
     if page:
         written += _write_report(store, results, verdicts, overall, figures)
+    else:
+        (store.folder / "report.html").unlink(missing_ok=True)  # it would be out of date
     problems = [
         ProblemFindings(
             one.label,

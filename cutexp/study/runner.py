@@ -1,6 +1,6 @@
 """Runs what a study's folder is missing."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from typing import Protocol
 
@@ -24,6 +24,14 @@ SIMULATED = "it has a simulator"
 
 class Display(Protocol):
     def show(self, activity: str, done: float | None = None, total: int | None = None) -> None: ...
+
+
+class Listener(Protocol):
+    def stored(self, run: str, record: RunRecord | None) -> None:
+        """A run that the folder already held comes without its record."""
+
+    def idle(self) -> None:
+        """Called several times a second."""
 
 
 class Silent:
@@ -52,8 +60,8 @@ class Runner:
     def has_work(self) -> bool:
         return bool(self.missing or self._unmeasured)
 
-    def run(self, on_stored: Callable[[str, RunRecord | None], None]) -> None:
-        """`on_stored` hears of every run; of one that the folder already held, without a record."""
+    def run(self, listener: Listener) -> None:
+        self._listener = listener
         piloted = [one for one in self._unmeasured if one.code and needs_pilot(one)]
         measuring = Background(lambda: [_measure(p) for p in self._unmeasured if p not in piloted])
         with self._pool(bool(piloted)) as pool:
@@ -67,11 +75,11 @@ class Runner:
             scheduler = Scheduler(pool, self.problems, patience, self)
             errors = self._pilot(scheduler, piloted)
             for run in self.finished:
-                on_stored(run, None)
+                listener.stored(run, None)
             for run, record in self._records(scheduler, errors):
                 self.store.write_run(run, record)
                 self.finished.append(run)
-                on_stored(run, record)
+                listener.stored(run, record)
 
     def _records(
         self, scheduler: Scheduler, errors: dict[str, str]
@@ -94,6 +102,7 @@ class Runner:
         self.store.write_checkpoint(flight.job.id, flight.kept)
 
     def advanced(self, flights: Iterable[Flight], workers: int) -> None:
+        self._listener.idle()
         under_way = sum(sum(one.evaluations.values()) / one.job.search.budget for one in flights)
         activity = "Running" if workers else "Waiting for a free CPU in the cluster"
         self.display.show(activity, min(len(self.finished) + under_way, self._total), self._total)

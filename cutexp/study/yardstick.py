@@ -1,6 +1,7 @@
 """What a problem's runs are measured against, fixed before any of them starts."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -74,6 +75,7 @@ def box_from(pilot: Outcome) -> Box:
     return Box.around(np.concatenate((pilot.front.objectives, pilot.closest.objectives)))
 
 
+@lru_cache(maxsize=32)
 def box_here(problem: Problem) -> Box | None:
     """The problem's hypervolume box, with any pilot run in this process."""
     if not needs_pilot(problem):

@@ -14,8 +14,9 @@ from cutexp.tables.table import candidates
 DELIMITERS = ("\t", ";", "|", ",", " ")  # on a tie the earlier wins: commas may be decimal
 SAMPLE = 100  # rows that decide
 _DECLARED = re.compile(r'"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)  # Excel's first line
+_BRACKETED = r"\([^)]{0,40}\)|\[[^\]]{0,40}\]"
 # A word or a quoted text, with any unit in brackets that follows it.
-_SPACED = re.compile(r'"([^"]*)"|(\S+(?:\s+(?:\([^)]*\)|\[[^\]]*\]))?)')
+_SPACED = re.compile(rf'"([^"]*)"|(\S+(?:\s+(?:{_BRACKETED}))?)')
 
 Row = tuple[int, list[str]]  # its line number and cells
 
@@ -32,7 +33,7 @@ def _rows(text: str, delimiter: str, source: str) -> Iterator[Row]:
     if delimiter == " ":
         for line, content in enumerate(io.StringIO(text), 1):
             cells = [quoted or bare for quoted, bare in _SPACED.findall(content)]
-            units = re.findall(r"\([^)]*\)|\[[^\]]*\]|-", content)
+            units = re.findall(f"{_BRACKETED}|-", content)
             yield line, units if "".join(units).split() == ["".join(content.split())] else cells
         return
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)

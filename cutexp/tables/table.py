@@ -17,12 +17,15 @@ log = logging.getLogger(__name__)
 
 Cell = str | float  # a spreadsheet's numbers arrive as numbers
 
+LONGEST_HEADER = 200  # that is searched for a unit
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _UNIT = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|(?:,|\s/)\s+(.+))")
 
 
 def split_unit(header: str) -> tuple[str, str]:
     """`Feed (mm/rev)` is `Feed` in `mm/rev`."""
+    if len(header) > LONGEST_HEADER:
+        return header, ""
     found = _UNIT.fullmatch(header.translate(_WIDE_BRACKETS))
     return (found[1], (found[2] or found[3] or found[4] or "").strip()) if found else (header, "")
 
@@ -82,7 +85,7 @@ class Table:
     def numbers(self, column: int) -> Floats:
         """NaN where a value is missing. Anything else that is no clear number is an error."""
         typed = [row[column] for row in self.rows if isinstance(row[column], str)]
-        mark = self.decimal or self._mark_for(marks_shown(map(str, typed)))
+        mark = self.decimal or _only(marks_shown(map(str, typed)))
         known: dict[Cell, float] = {}
         for row, cells in enumerate(self.rows):
             if cells[column] not in known:
@@ -116,14 +119,8 @@ class Table:
         return found[0]
 
     @cached_property
-    def _marks_shown(self) -> set[Mark]:
-        return marks_shown(cell for row in self.rows for cell in row if isinstance(cell, str))
-
-    def _mark_for(self, in_column: set[Mark]) -> Mark | None:
-        for shown in (in_column, self._marks_shown):
-            if len(shown) == 1:
-                return next(iter(shown))
-        return None
+    def _usual_mark(self) -> Mark | None:
+        return _only(marks_shown(c for row in self.rows for c in row if isinstance(c, str)))
 
     def _number(self, row: int, column: int, mark: Mark | None) -> float:
         cell = self.rows[row][column]
@@ -136,9 +133,15 @@ class Table:
         if not readings:
             how = f" with '{mark}' as its decimal mark" if mark and marks_shown([cell]) else ""
             raise InputError(f"{self.place(row, column)}: '{cell[:60]}' is not a number{how}.")
+        if len(set(readings)) > 1 and self._usual_mark:
+            return readings[marks.index(self._usual_mark)]
         if len(set(readings)) > 1 and not (self.likely_decimal == "." and "," not in cell):
             raise InputError(
                 f"{self.place(row, column)}: '{cell}' may be {readings[0]:g} or {readings[1]:g}. "
                 "Give --decimal . or --decimal ,"
             )
         return readings[0]
+
+
+def _only(marks: set[Mark]) -> Mark | None:
+    return next(iter(marks)) if len(marks) == 1 else None

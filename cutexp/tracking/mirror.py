@@ -76,14 +76,14 @@ class Mirror:
         tags |= (
             {"mlflow.note.content": _as_code(record.message)} if record.message or logged else {}
         )
-        logged = self._open(run, name, tags, round(1000 * (record.finished - record.seconds)))
+        # All is made ready first, so that the run is open for as short a time as can be.
         content = self._content(entry)
-        # A failed run's figures would stay beside those of its next try.
-        figures = content.metrics(record) if record.status != "failed" else []
-        metrics = [Metric(key, value, logged.started, step) for key, value, step in figures]
+        figures, files = content.metrics(record), content.files(record)
         known = {"problem": problem, "algorithm": entry.algorithm, "seed": entry.runs[run]}
+        logged = self._open(run, name, tags, round(1000 * (record.finished - record.seconds)))
+        metrics = [Metric(key, value, logged.started, step) for key, value, step in figures]
         self.client.log_batch(logged.id, metrics, _params(known | entry.settings | content.box))
-        self._upload(logged, content.files(record))
+        self._upload(logged, files)
         self._close(logged, record)
 
     def copy_summary(self, state: str) -> None:

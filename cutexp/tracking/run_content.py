@@ -27,6 +27,8 @@ class RunContent:
 
     def metrics(self, record: RunRecord) -> list[tuple[str, float, int]]:
         """Key, value and step. Only the curve has steps, which are evaluations."""
+        if record.status == "failed":
+            return []  # they would stay beside those of its next try
         name, curve = quality_name(self._yardstick), shown_curve(record, self._yardstick)
         final = final_measures(record, self._yardstick, self._reference)
         final.pop(name, None)  # it is the curve's last point

@@ -84,6 +84,22 @@ def test_ray_and_mlflow_stay_on_loopback_and_out_of_the_home_folder(guarded):
     wait_until(lambda: all(map(is_gone, family)))
 
 
+def test_workers_use_one_thread_each():
+    source = """
+        from threadpoolctl import threadpool_info
+        def threads(x):
+            return max(pool["num_threads"] for pool in threadpool_info())
+    """
+    write("model.py", source)
+    text = """
+        variables: {x: {low: 0, high: 1}}
+        simulator: {function: "model.py:threads", outputs: [y]}
+        objectives: {y: {maximize: y}}
+    """
+    run(f"problem={write('p.yaml', text)}", "budget=2", "name=s", *NO_EXTRAS)
+    assert read("s").best.tolist() == [1]
+
+
 def test_results_are_the_same_without_ray_and_with_one_or_two_workers(cli):
     grid = """
         budget: 2000

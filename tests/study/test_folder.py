@@ -39,7 +39,7 @@ def test_only_what_is_missing_is_run(cli):
     assert "0 new, 2 already stored" in cli(*SMALL, "mlflow.enabled=false", "report=false").out
     assert "1 new, 2 already stored" in cli(*SMALL, *QUICK, "seeds=3").out
     assert read("s")[:2].equals(before)
-    assert "2 new" in cli(*SMALL, *QUICK, "problem.constants.dt=8").out
+    assert "also keeps 3 runs" in cli(*SMALL, *QUICK, "problem.constants.dt=8").out
     assert "0 new, 3 already stored" in cli(*SMALL, *QUICK, "seeds=3").out
 
 

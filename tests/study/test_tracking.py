@@ -84,7 +84,10 @@ def test_runs_hold_settings_figures_curve_and_front_and_a_deleted_experiment_is_
 
 
 def test_a_mirrored_study_does_not_start_mlflow_again(cli, monkeypatch):
+    Path("é 100%").mkdir()
+    monkeypatch.chdir("é 100%")
     first = cli(*SMALL, "name=s", "problem=srikanth")
+    assert [path.name for path in Path("..").iterdir()] == ["é 100%"]
     monkeypatch.setattr("cutexp.workflow.Tracker", lambda *_: pytest.fail("MLflow was started"))
     assert (
         cli(*SMALL, "name=s", "problem=srikanth").out.splitlines()[-1] == first.out.splitlines()[-1]

@@ -1,0 +1,39 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import write
+
+KERNEL = """
+    from cutexp.compiled import kernel
+
+    @kernel
+    def double(x):
+        return 2 * x
+
+    if __name__ == "__main__":
+        assert double(2) == 4
+        print(sum(double.stats.cache_misses.values()))
+"""
+
+
+@pytest.mark.parametrize(
+    "unwritable", [[], ["package/__pycache__"], ["package/__pycache__", "home/.cache"]]
+)
+def test_processes_that_start_together_compile_once(unwritable):
+    script = write("package/kernels.py", KERNEL)
+    for path in unwritable:
+        write(path, "a file where the folder would be, which stops root too")
+    Path("scratch").mkdir()
+    environment = {
+        k: v for k, v in os.environ.items() if k not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")
+    }
+    environment |= {"HOME": str(Path("home").resolve()), "TMPDIR": str(Path("scratch").resolve())}
+    started = [
+        subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE, env=environment)
+        for _ in "abc"
+    ]
+    assert sorted(int(process.communicate()[0]) for process in started) == [0, 0, 1]
