@@ -66,11 +66,17 @@ def optimize(
     front, closest = outcome.front, outcome.closest
     nearest = problem.decode(closest.points), closest.outputs
     quality = outcome.curve if box else outcome.curve * problem.signs[0]
-    curve = pd.DataFrame({"evaluations": search.marks, "hypervolume" if box else "best": quality})
+    known = np.isfinite(quality)
+    curve = pd.DataFrame(
+        {
+            "evaluations": np.array(search.marks)[known],
+            "hypervolume" if box else "best": quality[known],
+        }
+    )
     return Result(
         "ok" if len(front) else "infeasible",
         problem.frame(problem.decode(front.points), front.outputs),
-        curve[np.isfinite(quality)].reset_index(drop=True),
+        curve,
         float(quality[-1]) if box else None,
         float(quality[-1]) if len(front) and not box else None,
         outcome.evaluations,

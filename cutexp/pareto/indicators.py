@@ -31,7 +31,11 @@ class Box:
         return cls(tuple(low.tolist()), tuple(high.tolist()))
 
     def scale(self, objectives: Floats) -> Floats:
-        return (objectives - self.ideal) / np.subtract(self.nadir, self.ideal)
+        scaled = np.empty(objectives.shape)
+        # By column: NumPy is slow to broadcast along an axis of two or three.
+        for column, (best, worst) in enumerate(zip(self.ideal, self.nadir, strict=True)):
+            scaled[..., column] = (objectives[..., column] - best) / (worst - best)
+        return scaled
 
     def hypervolume(self, objectives: Floats) -> float:
         if not len(objectives):

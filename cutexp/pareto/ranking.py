@@ -15,17 +15,58 @@ _RUN = 12  # rows that are sorted by insertion before merging
 
 @kernel
 def _sort(rows: Ints, first: Floats, second: Floats) -> Ints:
-    """`rows` by `first[row]`, then `second[row]`: a stable merge sort, quick to compile."""
+    """`rows` by `first[row]`, then `second[row]`, stably.
+
+    Rows are dealt into buckets by value, which leaves few comparisons for the processor to guess.
+    """
+    count, low, high = len(rows), math.inf, -math.inf
+    for row in rows:
+        if math.isfinite(first[row]):
+            low, high = min(low, first[row]), max(high, first[row])
+    buckets = 4 * count
+    scale = (buckets - 1) / (high - low)
+    if count <= _RUN or not 0 < scale < math.inf:
+        return _merge_sort(rows, first, second)
+    bucket, ends = np.empty(count, np.int64), np.zeros(buckets + 1, np.int64)
+    for i in range(count):
+        bucket[i] = int((min(max(first[rows[i]], low), high) - low) * scale)
+        ends[bucket[i] + 1] += 1
+    for at in range(buckets):
+        ends[at + 1] += ends[at]
+    dealt, start = np.empty(count, np.int64), 0
+    for i in range(count):
+        dealt[ends[bucket[i]]] = rows[i]
+        ends[bucket[i]] += 1
+    for stop in ends[:buckets]:
+        if stop - start > 2 * _RUN:
+            for i, row in enumerate(_merge_sort(dealt[start:stop], first, second)):
+                dealt[start + i] = row
+        start = stop
+    _insertion_sort(dealt, first, second)
+    return dealt
+
+
+@kernel
+def _insertion_sort(rows: Ints, first: Floats, second: Floats) -> None:
+    for i in range(1, len(rows)):
+        row, key, at = rows[i], first[rows[i]], i
+        while at and (
+            first[rows[at - 1]] > key
+            or (first[rows[at - 1]] == key and second[rows[at - 1]] > second[row])
+        ):
+            rows[at] = rows[at - 1]
+            at -= 1
+        rows[at] = row
+
+
+@kernel
+def _merge_sort(rows: Ints, first: Floats, second: Floats) -> Ints:
     count = len(rows)
     source, keys = rows.copy(), np.empty(count)
+    for start in range(0, count, _RUN):
+        _insertion_sort(source[start : start + _RUN], first, second)
     for i in range(count):
-        row, key, at = rows[i], first[rows[i]], i
-        while at % _RUN and (
-            keys[at - 1] > key or (keys[at - 1] == key and second[source[at - 1]] > second[row])
-        ):
-            source[at], keys[at] = source[at - 1], keys[at - 1]
-            at -= 1
-        source[at], keys[at] = row, key
+        keys[i] = first[source[i]]
     target, target_keys = np.empty(count, np.int64), np.empty(count)
     width = _RUN
     while width < count:

@@ -85,8 +85,9 @@ def _apply(op: int, a: Floats, b: Floats, c: Floats, out: Floats, size: int) -> 
         for i in range(size):
             out[i] = a[i] / b[i]
     elif op == Op.pow:
-        for i in range(size):
-            out[i] = a[i] ** b[i]
+        for i in range(size):  # many points share a bound, and a power is slow
+            repeats = i > 0 and a[i] == a[i - 1] != 0 and b[i] == b[i - 1]
+            out[i] = out[i - 1] if repeats else a[i] ** b[i]
     elif op == Op.spread:
         for i in range(size):
             out[i] = c[i] if a[i] >= 1 else min(b[i] + a[i] * (c[i] - b[i]), c[i])

@@ -185,7 +185,7 @@ class Problem:
     def frame(self, values: Floats, outputs: Floats | None = None) -> "pd.DataFrame":
         import pandas as pd  # slow to import, and workers never need it
 
-        return pd.DataFrame(self.table(values, outputs))
+        return pd.DataFrame(self.table(values, outputs), copy=False)
 
     def to_json(self) -> dict[str, Any]:
         return {
