@@ -10,7 +10,7 @@ grid:
   - {algorithm: nsga2, algorithm.population: [50, 200], algorithm.crossover_index: [5, 15]}
   - {algorithm: ga, algorithm.population: [50, 200], algorithm.mutation: [0.05, 0.5]}
   - {algorithm: [nsga2, ga], algorithm.population: 50, islands.count: 4}
-  - {algorithm: sa, algorithm.population: [50, 100], algorithm.step: [0.1, 0.25]}
+  - {algorithm: sa, algorithm.population: [32, 64], algorithm.step: [0.1, 0.2]}
   - {algorithm: aco, algorithm.population: [50, 100], algorithm.spread: [0.6, 1.2]}
   - {algorithm: pso, algorithm.population: [50, 100], algorithm.pull: [1.65, 2]}
   - {algorithm: random}

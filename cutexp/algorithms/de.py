@@ -2,7 +2,8 @@
 Lampinen 2005).
 
 With one objective, a broken limit at first costs only a rising penalty (after Joines and Houck
-1994). Otherwise the search settles on whichever number of passes is feasible first.
+1994). Otherwise the search settles on whichever number of passes is feasible first. After that
+phase, moves start from the best members, so that what is left of the budget is enough to converge.
 """
 
 from dataclasses import dataclass
@@ -16,6 +17,9 @@ from cutexp.arrays import Floats, Ints, Points
 from cutexp.compiled import kernel
 from cutexp.pareto.population import Population
 
+SINGLE_CROSSOVER = 1.0  # an optimum on several limits is reached only by moving all variables
+FRONT_CROSSOVER = 0.3
+
 
 @dataclass
 class Generation:
@@ -26,13 +30,14 @@ class Generation:
 
 @dataclass(frozen=True)
 class DifferentialEvolution(Algorithm[Generation]):
-    population: Count = 80
-    weight: Positive = 0.55  # F
-    crossover: Probability = 0.9  # CR
-    leniency: Probability = 0.5  # the share of the budget in which violation is only a penalty
+    population: Count = 120
+    weight: Positive = 0.6  # F
+    crossover: Probability | None = None  # CR; by the number of objectives if not set
+    leniency: Probability = 0.7  # the share of the budget in which violation is only a penalty
     # What a violation of 1% costs, in per cent of the objective, as that share starts and ends.
-    first_penalty: Positive = 0.7
-    last_penalty: Positive = 4.0
+    first_penalty: Positive = 0.9
+    last_penalty: Positive = 2.0
+    elite: Probability = 0.2  # the share of members that moves start from, after that
 
     least_population = 4
 
@@ -41,7 +46,15 @@ class DifferentialEvolution(Algorithm[Generation]):
         return Generation(first, single * self.leniency * budget / self.population)
 
     def ask(self, state: Generation, rng: Generator) -> Points:
-        return _trials(state.members.points, self.weight, self.crossover, rng)
+        members = state.members
+        single = members.objectives.shape[1] == 1
+        bases = np.arange(len(members))
+        if single and state.number >= state.lenient:
+            best_first = np.lexsort((members.objectives[:, 0], members.violation))
+            bases = best_first[: max(2, round(self.elite * len(members)))]
+        usual = SINGLE_CROSSOVER if single else FRONT_CROSSOVER
+        crossover = usual if self.crossover is None else self.crossover
+        return _trials(members.points, bases, self.weight, crossover, rng)
 
     def tell(self, state: Generation, scored: Population, rng: Generator) -> Generation:
         state.number += 1
@@ -63,13 +76,13 @@ class DifferentialEvolution(Algorithm[Generation]):
 
 
 @kernel
-def _trials(points: Points, weight: float, crossover: float, rng: Generator) -> Points:
+def _trials(points: Points, bases: Ints, weight: float, crossover: float, rng: Generator) -> Points:
     size, width = points.shape
     trials = points.copy()
     for i in range(size):
         base = plus = minus = i
         while base == i:
-            base = int(rng.random() * size)
+            base = bases[int(rng.random() * len(bases))]
         while plus in (i, base):
             plus = int(rng.random() * size)
         while minus in (i, base, plus):

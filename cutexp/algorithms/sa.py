@@ -34,11 +34,11 @@ class Chains:
 
 @dataclass(frozen=True)
 class Annealing(Algorithm[Chains]):
-    population: Count = 50  # chains
+    population: Count = 64  # chains
     # The temperature falls geometrically over the budget. Its unit is the objectives' range.
     hot: Positive = 1e-4
     cold: Positive = 1e-9
-    step: Positive = 0.25  # the first moves' mean length, as a share of each range
+    step: Positive = 0.2  # the first moves' mean length, as a share of each range
 
     def start(self, first: Population, budget: int, rng: Generator) -> Chains:
         return Chains(first, first.leading(ARCHIVE), max(1, budget // self.population))

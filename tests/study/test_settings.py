@@ -49,7 +49,7 @@ def test_multirun_is_one_grid():
     assert labels("algorithm=ga,sa", "algorithm.population=50,200") == [
         "ga population=50",
         "ga",
-        "sa",
+        "sa population=50",
         "sa population=200",
     ]
     assert labels("algorithm=ga,sa", "algorithm.bits=range(8,10)") == [
