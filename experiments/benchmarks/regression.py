@@ -2,6 +2,7 @@
 
 import statistics
 import tempfile
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -17,11 +18,12 @@ from experiments.benchmarks.timing import judge, race, show
 TRIALS = CONF / "tables" / "kondayya_training.csv"
 NAMES = ["speed", "feed", "depth"]
 SEEDS = 5
-PAPER = GeneticProgramming(runs=1)
+PAPER = GeneticProgramming(runs=1, parsimony=0)  # like Operon, the paper has no cost for length
+OURS = {"cutexp, at the paper's settings": PAPER, "cutexp, as in fit": GeneticProgramming(runs=1)}
 
 
-def _ours(inputs: Floats, response: Floats, seed: int) -> Floats:
-    model = PAPER.fit(Observations.of(NAMES, inputs, response)[0], [seed])
+def _ours(search: GeneticProgramming, inputs: Floats, response: Floats, seed: int) -> Floats:
+    model = search.fit(Observations.of(NAMES, inputs, response)[0], [seed])
     return predict(model.text(17), NAMES, inputs)
 
 
@@ -63,7 +65,8 @@ def _operon(inputs: Floats, response: Floats, seed: int) -> Floats:
 
 def run() -> None:
     table = np.loadtxt(TRIALS, delimiter=",", skiprows=1)
-    rivals = {"cutexp": _ours, "Operon": _operon, "gplearn": _gplearn}
+    rivals: dict[str, Callable[..., Floats]] = {name: partial(_ours, OURS[name]) for name in OURS}
+    rivals |= {"Operon": _operon, "gplearn": _gplearn}
     for title, response in (("MRR", table[:, 4].copy()), ("wear", table[:, 5].copy())):
         timed = race(
             {name: partial(fit, table[:, 1:4], response) for name, fit in rivals.items()}, SEEDS
@@ -74,9 +77,11 @@ def run() -> None:
         }
         for name in rivals:
             show(f"{title}: {name}", timed[name].seconds, f"training R² {r2[name]:.4f}")
-        judge("times gplearn's speed", timed["gplearn"].seconds / timed["cutexp"].seconds, least=30)
-        judge("times Operon's speed", timed["Operon"].seconds / timed["cutexp"].seconds, least=1)
-        judge("R² short of Operon's", r2["Operon"] - r2["cutexp"], most=0.003)
+        for name in OURS:
+            for peer, least in (("gplearn", 30), ("Operon", 1)):
+                speed = timed[peer].seconds / timed[name].seconds
+                judge(f"{name}: times {peer}'s speed", speed, least=least)
+            judge(f"{name}: R² short of Operon's", r2["Operon"] - r2[name], most=0.003)
     with tempfile.TemporaryDirectory() as folder:
         usage = measure(
             folder, "fit", str(TRIALS), "--inputs", *NAMES, "--maximize", "MRR", "--minimize", "TW"

@@ -3,6 +3,7 @@
 import csv
 import multiprocessing
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -44,7 +45,7 @@ def measure(folder: str, *arguments: str, **environment: str) -> Usage:
     while process.poll() is None:
         with suppress(psutil.Error):
             family = [driver, *driver.children(recursive=True)]
-            own = max(own, driver.memory_info().rss)
+            own = max(own, _peak(driver))
             total = max(total, sum(_share(member) for member in family))
             ray |= any(member.name() == "raylet" for member in family)
         with suppress(subprocess.TimeoutExpired):
@@ -52,6 +53,14 @@ def measure(folder: str, *arguments: str, **environment: str) -> Usage:
     if process.returncode:
         raise RuntimeError(f"cutexp {' '.join(arguments)} failed")
     return Usage(time.perf_counter() - started, own / 1e6, total / 1e6, ray)
+
+
+def _peak(process: psutil.Process) -> int:
+    """Linux keeps a high-water mark, so that a peak between two samples is not missed."""
+    with suppress(OSError):
+        if found := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text()):
+            return 1024 * int(found[1])
+    return int(process.memory_info().rss)
 
 
 def _share(process: psutil.Process) -> int:
