@@ -133,10 +133,14 @@ def _cautions(result: ProblemResult) -> list[str]:
 
 def _box_caution(result: ProblemResult) -> list[str]:
     box, best = result.yardstick.box, result.reference.objectives
+    cure = "Raise the budget, or give the problem file a fitting `box`."
+    reached = any(variant.values("hypervolume", 0.0).any() for variant in result.variants)
+    if box and len(result.pooled.front) and not reached:
+        return [f"No run reaches the hypervolume box, so the ranking says nothing. {cure}"]
     if box is None or len(best) < 2:
         return []
     scaled = box.scale(best)
     far_off = scaled.min() < -0.5 or (scaled.min(axis=0) > 0.5).any()
     if not far_off and not (result.reference.from_solver and scaled.max() > 1.5):
         return []
-    return ["The best front fits the hypervolume box badly. Give the problem file a fitting `box`."]
+    return [f"The best front fits the hypervolume box badly. {cure}"]

@@ -86,8 +86,10 @@ class ResponseFit:
             ("fitted", self.measured, self.chosen.fitted),
             ("cross-validated", self.measured, self.chosen.held_out),
         ]
-        if self.validation:
-            sets.append(("validation", self.validation.measured, self.validation.predicted))
+        if held := self.validation:
+            for name, rows in (("validation", held.inside), ("out of range", ~held.inside)):
+                if rows.any():
+                    sets.append((name, held.measured[rows], held.predicted[rows]))
         parity, residuals = [], []
         for (name, measured, predicted), colour in zip(sets, COLOURS, strict=False):
             parity.append(Series(name, "dots", measured, predicted, colour))

@@ -63,8 +63,10 @@ def gap_chart(result: ProblemResult) -> Chart:
         ]
     caption = (
         "A dot is a run, the bar spans the quartiles, and the stroke marks the median. "
-        f"Left is better. Gaps below {percent(SMALLEST_GAP)} are drawn there."
+        "Left is better."
     )
+    if any((variant.values("gap") < SMALLEST_GAP).any() for variant in result.variants):
+        caption += f" Gaps below {percent(SMALLEST_GAP)} are drawn there."
     y = Axis("", ticks=labels, downward=True)
     return Chart("gaps", "Final gap of every run", GAP, y, series, caption, 110 + 20 * len(labels))
 

@@ -94,7 +94,7 @@ def parallel_axes(titles: list[str], low: Floats, high: Floats) -> tuple[Axis, A
     ticks = [
         f"{t}: {figure(a, 3)} to {figure(b, 3)}" for t, a, b in zip(titles, low, high, strict=True)
     ]
-    return Axis("", ticks=ticks), Axis("place within that range")
+    return Axis("", ticks=ticks), Axis("place within its range")
 
 
 def parallel_lines(

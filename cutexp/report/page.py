@@ -6,6 +6,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from cutexp.analysis.verdict import Overall
+from cutexp.analysis.wording import counted
 from cutexp.charts.chart import Chart
 from cutexp.charts.interactive import plotly_figure
 from cutexp.report.sections import Section
@@ -26,6 +27,7 @@ def render_page(
     )
     pages.filters["plotly"] = plotly_figure
     pages.filters["matrix"] = _matrix
+    pages.filters["counted"] = counted
     script = files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8")
     return pages.get_template("report.html.j2").render(
         study=manifest, sections=sections, overall=overall, diagram=diagram, plotly=Markup(script)

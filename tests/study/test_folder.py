@@ -148,3 +148,15 @@ class TestFormatVersion1:
         runs = read("v1")
         assert runs.nodes.tolist() == [1, 1, 1, 2]  # the last run began on another node
         assert set(runs.evaluations) == {400}
+
+
+def test_runs_that_all_miss_the_box_are_not_passed_off_as_a_tie(cli):
+    write(
+        "far.yaml",
+        """
+        variables: {x: {low: 5, high: 6}}
+        objectives: {a: {minimize: x}, b: {minimize: 11 - x}}
+        box: {a: [0, 1], b: [0, 1]}
+        """,
+    )
+    assert "No run reaches the hypervolume box" in cli("problem=far.yaml", "budget=200", *QUICK).out
