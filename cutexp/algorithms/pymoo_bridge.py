@@ -11,6 +11,7 @@ from numpy.random import Generator
 
 from cutexp.algorithms.base import Algorithm
 from cutexp.arrays import Points
+from cutexp.errors import InputError
 from cutexp.pareto.population import Population
 
 UNSCORED = 1e30  # stands for inf, which turns pymoo's normalisations into NaN
@@ -20,7 +21,9 @@ def _installed_release() -> str:
     try:
         return version("pymoo")
     except PackageNotFoundError:
-        raise ValueError("needs pymoo: install cutexp with its 'pymoo' extra") from None
+        raise InputError(
+            "This algorithm needs pymoo: install cutexp with its 'pymoo' extra."
+        ) from None
 
 
 @dataclass

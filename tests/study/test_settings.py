@@ -1,9 +1,11 @@
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
 
+from cutexp.algorithms import pymoo_bridge
 from cutexp.files.catalog import Catalog
 from cutexp.study.overrides import parse_overrides
 from cutexp.workflow import plan_study
@@ -182,3 +184,10 @@ def test_help_fits_a_screen_and_python_use_needs_neither_ray_nor_mlflow():
     lines = subprocess.check_output([sys.executable, "-c", script], text=True).splitlines()
     assert len(lines) <= 24
     assert max(map(len, lines)) <= 80
+
+
+def test_a_pymoo_algorithm_without_pymoo_names_the_extra(cli, monkeypatch):
+    monkeypatch.setattr(pymoo_bridge, "version", lambda _: version("a package that is absent"))
+    outcome = cli("algorithm=pymoo_nsga3")
+    assert outcome.code == 2
+    assert "'pymoo' extra" in outcome.err
