@@ -117,17 +117,11 @@ def _cautions(result: ProblemResult) -> list[str]:
     for status, what in (("infeasible", "found no feasible point"), ("failed", "failed")):
         runs = [run for variant in variants for run in variant.runs if run.status == status]
         if runs:
-            cautions.append(
-                f"{counted(len(runs), 'run')} {what}, and rank last. {runs[0].message}."
-            )
+            cautions.append(f"{counted(len(runs), 'run')} {what}, ranked last. {runs[0].message}.")
     if unscored := sum(run.non_finite for variant in variants for run in variant.runs):
-        cautions.append(
-            f"{counted(unscored, 'point')} gave NaN or inf, and were kept off the fronts."
-        )
+        cautions.append(f"{counted(unscored, 'point')} gave NaN or inf, and stayed off the fronts.")
     if missing := sum(len(one.entry.runs) - len(one.runs) for one in variants):
-        cautions.append(
-            f"{counted(missing, 'run')} have not finished. Run the study's command again."
-        )
+        cautions.append(f"{counted(missing, 'run')} did not finish. Run the study's command again.")
     return cautions + _box_caution(result)
 
 
