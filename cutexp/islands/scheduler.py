@@ -3,6 +3,8 @@
 Nothing here can change a result: it decides only where and when a step is taken.
 """
 
+import bisect
+import itertools
 import time
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Mapping
@@ -64,6 +66,8 @@ class Scheduler:
         self._unplaced: deque[tuple[Flight, int]] = deque()
         self._rates: dict[tuple[str, str], float] = {}  # seconds an evaluation, as last seen
         self._ended: list[Flight] = []
+        self._turns: dict[str, int] = {}  # the order in which the flights began
+        self._tickets = itertools.count()
 
     def run(self, jobs: Iterable[Job]) -> Iterator[Flight]:
         """Each job's flight, as it ends with an outcome or an error."""
@@ -116,6 +120,7 @@ class Scheduler:
         checkpoint = self.observer.checkpoint_of(job)
         flight = Flight(job, checkpoint, self.patience.checkpoint_interval)
         self.flights[job.id], self._placed[job.id] = flight, {}
+        self._turns[job.id] = next(self._tickets)
         self._unplaced.extend((flight, island) for island in flight.unfinished)
         self._place()
 
@@ -157,7 +162,8 @@ class Scheduler:
         stretch = job.search.budget / job.search.islands.count / (job.search.migrations + 1)
         cost = min(SLICE, self._rates.get(_kind(job), SLICE) * stretch + 1e-4)
         worker = self._placed[job.id][step.island]
-        worker.queue.append((step, cost))
+        # Older runs go first. Taking turns, all would end together, and none show a result early.
+        bisect.insort(worker.queue, (step, cost), key=lambda entry: self._turns[entry[0].run])
         worker.backlog += cost
 
     def _runs_users_code(self, job: Job) -> bool:
@@ -258,7 +264,7 @@ class Scheduler:
 
     def _end(self, flight: Flight) -> None:
         run = flight.job.id
-        del self.flights[run]
+        del self.flights[run], self._turns[run]
         for island, worker in self._placed.pop(run).items():
             worker.islands.discard((run, island))
             worker.abandoned.append(run)

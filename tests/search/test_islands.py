@@ -3,6 +3,7 @@
 import pickle
 import random
 from collections import deque
+from dataclasses import replace
 
 import pytest
 
@@ -14,8 +15,9 @@ from cutexp.islands import scheduler
 from cutexp.islands.host import Host, Job
 from cutexp.islands.local import run_here
 from cutexp.islands.plan import Islands, Search
-from cutexp.islands.pool import Answered, Joined, Lost
+from cutexp.islands.pool import Answered, InlinePool, Joined, Lost
 from cutexp.islands.scheduler import Patience, Scheduler
+from tests.support import calls, simulated_problem
 
 JABRI = load_problem("jabri")
 
@@ -113,6 +115,16 @@ def test_an_idle_worker_takes_over_a_slow_island(monkeypatch):
     (flight,) = Scheduler(chaos, {JABRI.digest: JABRI}, Patience(30, None, 100), chaos).run([one])
     assert chaos.handed_over > 0
     assert pack(flight.outcome) == pack(alone(one))
+
+
+def test_of_many_runs_in_flight_the_oldest_ends_first(monkeypatch):
+    monkeypatch.setattr(scheduler, "BATCH", 1e9)  # every run is admitted at once
+    slow = load_problem(simulated_problem().removeprefix("problem="))
+    jobs = [replace(job(at, ["random"], count=2), problem=slow.digest) for at in range(4)]
+    observer = Chaos(0, {}, lifetime=-1)
+    ended = Scheduler(InlinePool(), {slow.digest: slow}, Patience(30, None, 0), observer).run(jobs)
+    assert next(ended).job.id == "0"
+    assert len(calls()) < 2 * jobs[0].search.budget
 
 
 @pytest.mark.parametrize(
