@@ -26,11 +26,28 @@ class DriverKilledError(Exception):
     pass
 
 
-class Chaos:
-    """A pool and an observer. The real hosts run in this process."""
+class Keeper:
+    """An observer that keeps checkpoints in a dictionary."""
+
+    def __init__(self, disk):
+        self.disk = disk
+
+    def checkpoint_of(self, job):
+        return unpack(self.disk[job.id]) if job.id in self.disk else None
+
+    def keep(self, flight):
+        self.disk[flight.job.id] = pack(flight.kept)
+
+    def advanced(self, flights, workers):
+        pass
+
+
+class Chaos(Keeper):
+    """A pool as well. The real hosts run in this process."""
 
     def __init__(self, seed, disk, lifetime):
-        self.chance, self.disk, self.lifetime = random.Random(seed), disk, lifetime
+        super().__init__(disk)
+        self.chance, self.lifetime = random.Random(seed), lifetime
         self.hosts, self.joined, self.handed_over = {}, 0, 0
 
     def workers(self):
@@ -58,12 +75,6 @@ class Chaos:
         replies = host.answer(pickle.loads(calls.popleft())) if calls else None
         self.handed_over += sum(reply.handed_over for reply in replies or ())
         return [Answered(worker, pickle.loads(pickle.dumps(replies)))] if replies else []
-
-    def checkpoint_of(self, job):
-        return unpack(self.disk[job.id]) if job.id in self.disk else None
-
-    def keep(self, flight):
-        self.disk[flight.job.id] = pack(flight.kept)
 
     def advanced(self, flights, workers):
         assert workers == len(self.hosts)
@@ -121,8 +132,8 @@ def test_of_many_runs_in_flight_the_oldest_ends_first(monkeypatch):
     monkeypatch.setattr(scheduler, "BATCH", 1e9)  # every run is admitted at once
     slow = load_problem(simulated_problem().removeprefix("problem="))
     jobs = [replace(job(at, ["random"], count=2), problem=slow.digest) for at in range(4)]
-    observer = Chaos(0, {}, lifetime=-1)
-    ended = Scheduler(InlinePool(), {slow.digest: slow}, Patience(30, None, 0), observer).run(jobs)
+    patience = Patience(30, None, 0)
+    ended = Scheduler(InlinePool(), {slow.digest: slow}, patience, Keeper({})).run(jobs)
     assert next(ended).job.id == "0"
     assert len(calls()) < 2 * jobs[0].search.budget
 
