@@ -4,6 +4,7 @@ import statistics
 import time
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -16,7 +17,7 @@ from cutexp.islands.pool import Pool
 from cutexp.islands.scheduler import Patience, Scheduler
 from cutexp.study.overrides import parse_overrides
 from cutexp.workflow import plan_study
-from experiments.benchmarks.timing import judge, show
+from experiments.benchmarks.timing import judge, race, show
 
 SLOW = f"problem={Path(__file__).with_name('slow_model.yaml')}"
 REPEATS = 3
@@ -57,37 +58,30 @@ class Runs:
 
 def run() -> None:
     _cpu_time()
+    _second_worker()
+
+
+def _second_worker() -> None:
+    slow = partial(Runs, SLOW, "algorithm.population=50")
     works = {
-        "16 runs": Runs(SLOW, "seeds=16", "budget=300", "algorithm.population=50"),
-        "one run of 4 islands": Runs(
-            SLOW, "islands.count=4", "budget=6000", "algorithm.population=50"
-        ),
+        "16 runs": slow("seeds=16", "budget=300"),
+        "one run of 4 islands": slow("islands.count=4", "budget=6000"),
     }
     seconds = {}
     for workers in (1, 2):
         with ray_pool(None, workers, 100) as pool:
-            Runs(
-                SLOW,
-                "seeds=4",
-                "budget=40",
-                "islands.count=2",
-                "islands.interval=10",
-                "algorithm.population=5",
-            ).on(pool)
             for name, work in works.items():
-                started, best = time.perf_counter(), statistics.median(work.on(pool))
-                seconds[name, workers] = time.perf_counter() - started
-                show(
-                    f"2 ms simulator, {name}, {workers} worker(s)",
-                    seconds[name, workers],
-                    f"best {best:.3g}",
-                )
+                timed = race({name: partial(_median_quality, work, pool)}, REPEATS)[name]
+                seconds[name, workers] = timed.seconds
+                what = f"2 ms simulator, {name}, {workers} worker(s)"
+                show(what, timed.seconds, f"best {timed.results[0]:.3g}")
     for name in works:
-        judge(
-            f"{name}: speed-up from the second worker",
-            seconds[name, 1] / seconds[name, 2],
-            least=1.8,
-        )
+        speed_up = seconds[name, 1] / seconds[name, 2]
+        judge(f"{name}: speed-up from the second worker", speed_up, least=1.8)
+
+
+def _median_quality(work: Runs, pool: Pool, _: int) -> float:
+    return statistics.median(work.on(pool))
 
 
 def _cpu_time() -> None:
