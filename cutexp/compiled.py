@@ -18,14 +18,14 @@ def kernel(function: Function) -> Function:
     """Compile `function` on first use. Division by zero gives inf or NaN, as in NumPy.
 
     Numba renews a cached kernel only when its own file changes, so a kernel calls only kernels
-    of the same file.
+    of the same file. No `fastmath`: it orders sums by the processor, and so changes results.
     """
     return _cached(function)
 
 
 def threaded_kernel(function: Function) -> Function:
-    """A kernel that lets other threads run, and whose sums may be reordered into vector loops."""
-    return _cached(function, nogil=True, fastmath={"reassoc"})
+    """A kernel that lets other threads run."""
+    return _cached(function, nogil=True)
 
 
 def loading_seconds() -> float:

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cutexp.fitting import tuning
 from cutexp.fitting.algebra import Sum
 from cutexp.fitting.gp import GeneticProgramming, expression
 from cutexp.fitting.observations import Observations
@@ -115,3 +116,15 @@ def test_a_two_level_design_gets_no_squares():
     corners = np.array(list(itertools.product([1.0, 2], repeat=3)))
     data, _ = Observations.of(NAMES, corners, corners[:, 0] * corners[:, 1])
     assert "^" not in response_surface(data).text(5)
+
+
+def test_tuning_rounds_as_plain_python_does(monkeypatch):
+    """So a seed gives the same formula, whichever processor the kernels are compiled for."""
+    inputs, targets = (GRID / GRID.max(axis=0)).T.copy(), np.random.default_rng(0).normal(size=27)
+    targets = (targets - targets.mean()) / targets.std()
+    sample = Sample(inputs, targets, np.full(27, 1 / 27), inputs.min(axis=1), inputs.max(axis=1))
+    compiled = tune(plant(30, 3, np.random.default_rng(1)), sample, 3)
+    for name, member in vars(tuning).items():
+        if hasattr(member, "py_func"):
+            monkeypatch.setattr(tuning, name, member.py_func)
+    assert np.array_equal(tuning.tune(plant(30, 3, np.random.default_rng(1)), sample, 3), compiled)
