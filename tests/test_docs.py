@@ -1,0 +1,69 @@
+"""The manual's examples run, its links lead somewhere, and it names every setting."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from cutexp.algorithms.choice import AlgorithmFile
+from cutexp.files.catalog import Catalog
+from cutexp.problems.formula import FUNCTIONS
+from cutexp.problems.schema import ProblemFile, Simulator, Variable
+from cutexp.study.settings import KEYS
+from tests.support import QUICK, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def page(name):
+    return (ROOT / "docs" / f"{name}.md").read_text("utf-8")
+
+
+def examples(name, language):
+    return re.findall(rf"```{language}\n(.*?)```", page(name), re.DOTALL)
+
+
+def anchors(path):
+    headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    for file, anchor in re.findall(r"\]\(([^)#:]*)#?([\w-]*)\)", path.read_text("utf-8")):
+        target = path.parent / file if file else path
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
+
+
+def test_the_problem_file_runs_to_a_card(cli):
+    Path("my_turning.yaml").write_text(examples("problems", "yaml")[0], "utf-8")
+    assert cli("problem=./my_turning.yaml", "budget=2000", *QUICK).code == 0
+    assert "rpm" in cli("recommend", "my_turning_nsga2").out
+
+
+def test_the_experiment_file_runs(cli):
+    Path("mine.yaml").write_text(examples("settings", "yaml")[0], "utf-8")
+    outcome = cli("+experiment=mine.yaml", "budget=300", "seeds=1", *QUICK)
+    assert "small swarms" in outcome.out
+    assert "6 runs: 6 new" in outcome.out
+
+
+@pytest.mark.parametrize("example", examples("python", "python"), ids=["run", "study"])
+def test_python_examples_print_a_table(example, capsys):
+    exec(example, {})
+    assert len(capsys.readouterr().out.splitlines()) >= 2
+
+
+def test_every_setting_is_named():
+    catalog = Catalog()
+    own = [name for name in catalog.options("algorithm") if not name.startswith("pymoo")]
+    wanted = {
+        "settings": [*set(KEYS) - {"cluster.mode"}, *catalog.options("experiment")],
+        "problems": [*ProblemFile.model_fields, *Variable.model_fields, *FUNCTIONS],
+        "own-code": Simulator.model_fields,
+        "algorithms": [key for name in own for key in (name, *AlgorithmFile(name, catalog).keys)],
+    }
+    for name, keys in wanted.items():
+        words = set(re.findall(r"[\w.]+", " ".join(re.findall(r"`([^`\n]+)`", page(name)))))
+        assert set(keys) <= words, name
