@@ -27,6 +27,13 @@ def calculator(formula, inputs):
     )
 
 
+def noise_at(inputs, low, high, rng):
+    count = len(inputs)
+    targets = rng.standard_normal(count)
+    targets = (targets - targets.mean()) / targets.std()
+    return Sample(inputs.T.copy(), targets, np.full(count, 1 / count), low, high)
+
+
 def walked(tree, inputs):
     stack = []
     for node, weight in zip(tree.nodes[0, : tree.lengths[0]], tree.weights[0], strict=False):
@@ -67,15 +74,15 @@ def test_any_regression_prints_as_a_formula_with_its_values(seed, model):
 def test_a_tree_that_is_accepted_has_no_pole(seed):
     rng = np.random.default_rng(seed)
     low, high = np.array([-1.0, 0, 0.5]), np.ones(3)
-    inputs, targets = rng.uniform(low, high, (12, 3)), rng.standard_normal(12)
-    targets = (targets - targets.mean()) / targets.std()
+    inputs = rng.uniform(low, high, (12, 3))
+    sample = noise_at(inputs, low, high, rng)
     forest = plant(30, 3, rng)
-    fits = tune(forest, Sample(inputs.T.copy(), targets, np.full(12, 1 / 12), low, high), 3)
+    fits = tune(forest, sample, 3)
     fine = np.array(list(itertools.product(*np.linspace(low, high, 9).T)))
     for row in np.flatnonzero(np.isfinite(fits[:, 0])):
         tree = type(forest)(*(part[row : row + 1] for part in forest))
         assert np.isfinite(walked(tree, fine)).all()
-        residuals = targets - fits[row, 1] - fits[row, 2] * walked(tree, inputs)
+        residuals = sample.targets - fits[row, 1] - fits[row, 2] * walked(tree, inputs)
         assert np.mean(residuals**2) == pytest.approx(fits[row, 0], abs=1e-6)
 
 
@@ -120,9 +127,8 @@ def test_a_two_level_design_gets_no_squares():
 
 def test_tuning_rounds_as_plain_python_does(monkeypatch):
     """So a seed gives the same formula, whichever processor the kernels are compiled for."""
-    inputs, targets = (GRID / GRID.max(axis=0)).T.copy(), np.random.default_rng(0).normal(size=27)
-    targets = (targets - targets.mean()) / targets.std()
-    sample = Sample(inputs, targets, np.full(27, 1 / 27), inputs.min(axis=1), inputs.max(axis=1))
+    inputs = GRID / GRID.max(axis=0)
+    sample = noise_at(inputs, inputs.min(axis=0), inputs.max(axis=0), np.random.default_rng(0))
     compiled = tune(plant(30, 3, np.random.default_rng(1)), sample, 3)
     for name, member in vars(tuning).items():
         if hasattr(member, "py_func"):
