@@ -15,12 +15,12 @@ from cutexp.files.catalog import Catalog
 from cutexp.islands.local import run_here
 from cutexp.islands.plan import Search
 from cutexp.pareto.archive import DEFAULT_SIZE
+from cutexp.problems.assessment import explain_closest
 from cutexp.problems.loading import load_problem
 from cutexp.problems.problem import Problem
-from cutexp.study.records import explain_closest
 from cutexp.study.settings import Seeds
 from cutexp.study.yardstick import box_here
-from cutexp.validation import validated
+from cutexp.support.validation import validated
 
 if TYPE_CHECKING:
     from cutexp.workflow import Study

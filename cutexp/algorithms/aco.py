@@ -10,9 +10,9 @@ import numpy as np
 from numpy.random import Generator
 
 from cutexp.algorithms.base import Algorithm, Count, Positive
-from cutexp.arrays import Points
-from cutexp.compiled import kernel
 from cutexp.pareto.population import Population
+from cutexp.support.arrays import Points
+from cutexp.support.compiled import kernel
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ from typing import Annotated, ClassVar, Generic, TypeVar
 from numpy.random import Generator
 from pydantic import Field
 
-from cutexp.arrays import Points
 from cutexp.pareto.population import Population
+from cutexp.problems.problem import Problem
+from cutexp.support.arrays import Points
 
 MAX_POPULATION = 100_000
 
@@ -34,6 +35,18 @@ class Algorithm(ABC, Generic[State]):
 
     least_population: ClassVar[int] = 1
     resumable: ClassVar[bool] = True  # False if the state holds more than plain data
+
+    def for_problem(self, problem: Problem) -> "Algorithm[State]":
+        """The algorithm to run on `problem`, for one that reads more of it than its scores.
+
+        Raise `InputError` for a problem that it cannot take: that shows before a study starts.
+        It may not score points by itself, since those would pass the budget.
+        """
+        return self
+
+    def first_points(self, variables: int, rng: Generator) -> Points:
+        """The points whose scores `start` gets."""
+        return rng.random((self.population, variables))
 
     @abstractmethod
     def start(self, first: Population, budget: int, rng: Generator) -> State:

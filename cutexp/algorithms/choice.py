@@ -12,7 +12,7 @@ from cutexp.errors import InputError, suggest
 from cutexp.files.catalog import Catalog
 from cutexp.files.code import Code, find_code
 from cutexp.files.yaml_file import read_yaml
-from cutexp.validation import describe
+from cutexp.support.validation import describe
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from numpy.random import Generator
 
 from cutexp.algorithms.base import Algorithm, Count, Positive, Probability
 from cutexp.algorithms.operators import replace_worst
-from cutexp.arrays import Floats, Ints, Points
-from cutexp.compiled import kernel
 from cutexp.pareto.population import Population
+from cutexp.support.arrays import Floats, Ints, Points
+from cutexp.support.compiled import kernel
 
 SINGLE_CROSSOVER = 1.0  # an optimum on several limits is reached only by moving all variables
 FRONT_CROSSOVER = 0.3

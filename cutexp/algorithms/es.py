@@ -8,9 +8,9 @@ from numpy.random import Generator
 
 from cutexp.algorithms.base import Algorithm, Count, Positive
 from cutexp.algorithms.operators import replace_worst
-from cutexp.arrays import Floats, Points
-from cutexp.compiled import kernel
 from cutexp.pareto.population import Population
+from cutexp.support.arrays import Floats, Points
+from cutexp.support.compiled import kernel
 
 LARGEST_STEP = 1.0  # the cube's width: a longer step only lands on a bound
 

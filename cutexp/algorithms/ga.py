@@ -12,9 +12,9 @@ from pydantic import Field
 
 from cutexp.algorithms.base import Algorithm, Count, Probability
 from cutexp.algorithms.operators import rank_fitness, replace_worst
-from cutexp.arrays import Floats, Ints, Points
-from cutexp.compiled import kernel
 from cutexp.pareto.population import Population
+from cutexp.support.arrays import Floats, Ints, Points
+from cutexp.support.compiled import kernel
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from numpy.random import Generator
 
 from cutexp.algorithms.base import Algorithm, Count, Positive, Probability
 from cutexp.algorithms.operators import breed
-from cutexp.arrays import Points
 from cutexp.pareto.population import Population
+from cutexp.support.arrays import Points
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.random import Generator
 
-from cutexp.arrays import Floats, Ints, Points
-from cutexp.compiled import kernel
 from cutexp.pareto.population import Population
 from cutexp.pareto.ranking import ranks
+from cutexp.support.arrays import Floats, Ints, Points
+from cutexp.support.compiled import kernel
 
 
 def replace_worst(members: Population, migrants: Population) -> Population:

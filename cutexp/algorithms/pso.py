@@ -10,10 +10,10 @@ from pydantic import Field
 
 from cutexp.algorithms.base import Algorithm, Probability
 from cutexp.algorithms.operators import mutate, replace_worst, tournament
-from cutexp.arrays import Floats, Ints, Points
-from cutexp.compiled import kernel
 from cutexp.pareto.population import Population
 from cutexp.pareto.ranking import ranks
+from cutexp.support.arrays import Floats, Ints, Points
+from cutexp.support.compiled import kernel
 
 TOP_SPEED = 0.5  # of a range, in one move
 SMPSO_INERTIA = 0.1

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.random import Generator
 
 from cutexp.algorithms.base import Algorithm
-from cutexp.arrays import Points
 from cutexp.errors import InputError
 from cutexp.pareto.population import Population
+from cutexp.support.arrays import Points
 
 UNSCORED = 1e30  # stands for inf, which turns pymoo's normalisations into NaN
 

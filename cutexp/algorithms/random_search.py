@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from numpy.random import Generator
 
 from cutexp.algorithms.base import Algorithm, Count
-from cutexp.arrays import Points
 from cutexp.pareto.population import Population
+from cutexp.support.arrays import Points
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from numpy.random import Generator
 
 from cutexp.algorithms.base import Algorithm, Count, Probability
 from cutexp.algorithms.operators import rank_fitness, replace_worst
-from cutexp.arrays import Floats, Points
-from cutexp.compiled import kernel
 from cutexp.pareto.population import Population
+from cutexp.support.arrays import Floats, Points
+from cutexp.support.compiled import kernel
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from numpy.random import Generator
 
 from cutexp.algorithms.base import Algorithm, Count, Positive
 from cutexp.algorithms.operators import replace_worst
-from cutexp.arrays import Floats, Ints, Points
-from cutexp.compiled import kernel
 from cutexp.pareto.population import Population
+from cutexp.support.arrays import Floats, Ints, Points
+from cutexp.support.compiled import kernel
 
 ARCHIVE = 100
 FINAL_STEP = 0.01  # as a share of the first step

@@ -1,1 +1,1 @@
-"""From a study's runs to answers: the comparison, the settings to use, and the report."""
+"""From a study's runs to answers: measures, ranks and tests between algorithms."""

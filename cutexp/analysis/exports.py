@@ -1,22 +1,18 @@
 """The study folder's CSV files, and tables for a paper."""
 
-import csv
-import io
-import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from cutexp.analysis.measures import final_measures, shown_curve
-from cutexp.analysis.ranking_table import TextTable
-from cutexp.files.atomic import replacing, write_whole
-from cutexp.files.plain import for_spreadsheet
+from cutexp.files.atomic import replacing
 from cutexp.study.records import RunRecord, VariantEntry
 from cutexp.study.store import Store
 from cutexp.study.yardstick import Yardstick
+from cutexp.support.csv_text import csv_lines, csv_text
+from cutexp.support.text_table import TextTable
 
 _RUN_COLUMNS = (
     *("run", "problem", "algorithm", "variant", "seed", "status", "evaluations", "seconds"),
@@ -37,38 +33,6 @@ _LATEX = {
     "–": "--",
     "µ": r"$\mu$",
 }
-
-
-def csv_cell(value: Any) -> str:
-    if isinstance(value, str):
-        return for_spreadsheet(value)
-    if value is None or (isinstance(value, float) and not math.isfinite(value)):
-        return ""
-    return for_spreadsheet(str(value))
-
-
-def csv_text(rows: Iterable[Iterable[Any]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(csv_cell, row) for row in rows)
-    return text.getvalue()
-
-
-def write_csv(path: Path, rows: Sequence[Mapping[str, Any]], headers: Sequence[str]) -> None:
-    write_whole(path, csv_text([headers, *([row.get(key) for key in headers] for row in rows)]))
-
-
-def csv_lines(columns: Sequence[Any], count: int) -> str:
-    """Like `csv_text`, by column and much faster. A text stands for a column full of it."""
-    cells: list[Iterable[str]] = []
-    for column in columns:
-        if isinstance(column, str):
-            cells.append([column] * count)
-        elif column.dtype.kind == "U":
-            quoted = {text: csv_text([[text]])[:-1] for text in set(column.tolist())}
-            cells.append([quoted[text] for text in column.tolist()])
-        else:
-            cells.append(map(repr if np.isfinite(column).all() else csv_cell, column.tolist()))
-    return "".join(f"{line}\n" for line in map(",".join, zip(*cells, strict=True)))
 
 
 def _front_lines(run: str, record: RunRecord, yardstick: Yardstick, headers: Sequence[str]) -> str:

@@ -7,11 +7,11 @@ from functools import cached_property
 import moocore
 import numpy as np
 
-from cutexp.arrays import Floats
 from cutexp.pareto.archive import front_of
 from cutexp.pareto.indicators import quality
 from cutexp.study.records import RunRecord
 from cutexp.study.yardstick import Yardstick
+from cutexp.support.arrays import Floats
 
 SUCCESS = 1e-4  # the largest gap that counts as reaching the optimum
 BEATEN = 1e-6  # a lead smaller than this is the solver's own rounding

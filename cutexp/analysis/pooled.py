@@ -1,11 +1,10 @@
 """The non-dominated points of all of a problem's runs together."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
-from cutexp.arrays import Floats
+from cutexp.card.candidates import Candidates
 from cutexp.errors import InputError
 from cutexp.pareto.archive import updated
 from cutexp.pareto.population import Population
@@ -15,13 +14,6 @@ from cutexp.study.yardstick import Yardstick
 
 POOLED_SIZE = 5_000
 POOLED_SIZE_MANY = 1_000  # beyond two objectives, where thinning takes quadratic time
-
-
-@dataclass
-class PooledFront:
-    yardstick: Yardstick
-    front: Population  # its points are the variables' values
-    closest: list[tuple[Floats, Floats]]  # values and outputs, from each infeasible run
 
 
 def yardstick_of(store: Store, problem: str) -> Yardstick:
@@ -39,7 +31,7 @@ def records_of(store: Store, problem: str) -> Iterator[RunRecord]:
     return filter(None, (store.read_run(run) for variant in variants for run in variant.runs))
 
 
-def pool_fronts(yardstick: Yardstick, records: Iterable[RunRecord]) -> PooledFront:
+def pool_fronts(yardstick: Yardstick, records: Iterable[RunRecord]) -> Candidates:
     problem = yardstick.problem
     front = problem.no_points
     size = POOLED_SIZE if len(problem.objectives) <= 2 else POOLED_SIZE_MANY
@@ -52,4 +44,4 @@ def pool_fronts(yardstick: Yardstick, records: Iterable[RunRecord]) -> PooledFro
                 record.values, record.objectives, np.zeros(len(record.values)), record.outputs
             )
             front = updated(front, [own], size)
-    return PooledFront(yardstick, front, closest)
+    return Candidates(problem, front, closest)

@@ -1,16 +1,9 @@
 """The ranked variants of one problem, as text cells for the terminal, the report and LaTeX."""
 
-from dataclasses import dataclass
 from typing import Any
 
-from cutexp.analysis.wording import figure, percent
-
-
-@dataclass(frozen=True)
-class TextTable:
-    headers: list[str]
-    rows: list[list[str]]
-    text_columns: tuple[int, ...] = (0,)  # set flush left; the others hold numbers
+from cutexp.support.text_table import TextTable
+from cutexp.support.wording import figure, percent
 
 
 def ranking_table(rows: list[dict[str, Any]], objective: str, brief: bool = False) -> TextTable:

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from cutexp.analysis.measures import BEATEN, SUCCESS, Reference, final_measures, quality_name
-from cutexp.analysis.pooled import PooledFront, pool_fronts, records_of, yardstick_of
-from cutexp.arrays import Floats, Ints
+from cutexp.analysis.pooled import pool_fronts, records_of, yardstick_of
+from cutexp.card.candidates import Candidates
 from cutexp.study.records import RunRecord, VariantEntry
 from cutexp.study.store import Store
 from cutexp.study.yardstick import Yardstick
+from cutexp.support.arrays import Floats, Ints
 
 SIGNIFICANT_DIGITS = 7  # as the tables show; runs that agree this far are tied
 
@@ -57,7 +58,7 @@ class VariantResult:
 class ProblemResult:
     yardstick: Yardstick
     reference: Reference
-    pooled: PooledFront
+    pooled: Candidates
     variants: list[VariantResult]  # best first
 
     @property

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from cutexp.arrays import Floats
+from cutexp.support.arrays import Floats
 
 ALPHA = 0.05
 MOST_FOR_ALL_PAIRS = 100  # variants; beyond that, each is tested only against the first

@@ -7,7 +7,7 @@ import numpy as np
 from cutexp.analysis.measures import BEATEN
 from cutexp.analysis.results import ProblemResult, quartiles
 from cutexp.analysis.statistics import ALPHA, Friedman, PairTest, friedman, pair_tests, seeds_needed
-from cutexp.analysis.wording import counted, listed, percent
+from cutexp.support.wording import counted, listed, percent
 
 FEWEST_PROBLEMS = 5  # for the chi-squared form of Friedman's test to be trusted
 

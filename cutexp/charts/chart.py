@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from cutexp.arrays import Floats
+from cutexp.support.arrays import Floats
 
 # Okabe and Ito's colours and Tol's, which readers with colour blindness can tell apart.
 COLOURS = (

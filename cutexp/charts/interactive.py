@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cutexp.arrays import Floats
 from cutexp.charts.chart import INK, Axis, Chart, Series
+from cutexp.support.arrays import Floats
 
 LONGEST_LABEL = 60
 _STYLES: dict[str, dict[str, Any]] = {

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from cutexp.analysis.exports import csv_text
 from cutexp.cli.terminal import Parser
 from cutexp.errors import InputError, StudyError
 from cutexp.files.catalog import Catalog
@@ -15,6 +14,7 @@ from cutexp.problems.baseline import variable_values
 from cutexp.problems.loading import find_problem
 from cutexp.problems.problem import Problem
 from cutexp.problems.schema import number_text
+from cutexp.support.csv_text import csv_text
 from cutexp.tables.reader import read_table
 from cutexp.tables.table import Table
 

@@ -4,8 +4,6 @@ import argparse
 import logging
 from pathlib import Path
 
-from cutexp.analysis.ranking_table import TextTable
-from cutexp.analysis.wording import counted, figure, listed
 from cutexp.cli.terminal import Parser, ProgressBar, command, say, show_table
 from cutexp.errors import InputError
 from cutexp.files.atomic import write_whole
@@ -22,6 +20,8 @@ from cutexp.fitting.trials import (
     take_columns,
 )
 from cutexp.problems.loading import build_problem
+from cutexp.support.text_table import TextTable
+from cutexp.support.wording import counted, figure, listed
 from cutexp.tables.reader import read_table
 from cutexp.tracking.address import resolve
 

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from cutexp.analysis.ranking_table import TextTable
 from cutexp.cli.terminal import Parser, say, show_table
 from cutexp.errors import InputError
 from cutexp.files.catalog import Catalog
 from cutexp.files.places import CONF
 from cutexp.files.yaml_file import read_yaml
+from cutexp.support.text_table import TextTable
 
 GROUPS = {
     "problem": "problem=NAME",

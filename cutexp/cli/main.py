@@ -11,7 +11,7 @@ from cutexp.cli.signals import StopSignals
 from cutexp.errors import InputError, StudyError, suggest
 from cutexp.files.plain import for_terminal
 from cutexp.files.secrets import scrubbed
-from cutexp.startup import collect_garbage_less
+from cutexp.support.startup import collect_garbage_less
 from cutexp.version import fingerprint
 
 VERBS = ("list", "evaluate", "fit", "recommend", "report", "dashboard")

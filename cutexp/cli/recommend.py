@@ -2,9 +2,9 @@
 
 import json
 
-from cutexp.analysis.card import Card, make_card
-from cutexp.analysis.choosing import Wish
 from cutexp.analysis.pooled import pool_fronts, records_of, yardstick_of
+from cutexp.card.card import Card, make_card
+from cutexp.card.choosing import Wish
 from cutexp.cli.terminal import Parser, say, show_table
 from cutexp.errors import InputError, StudyError, suggest
 from cutexp.study.store import Store

@@ -1,10 +1,10 @@
 """With no verb: run a study."""
 
 from cutexp.analysis.ranking_table import ranking_table
-from cutexp.analysis.wording import counted
 from cutexp.cli.terminal import Parser, ProgressBar, command, say, show_table
 from cutexp.report.findings import Findings
 from cutexp.study.overrides import parse_overrides
+from cutexp.support.wording import counted
 from cutexp.tracking.address import is_server, runs_link
 from cutexp.workflow import Plan, Study, conduct, plan_study
 

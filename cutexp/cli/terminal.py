@@ -13,9 +13,9 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
-from cutexp.analysis.ranking_table import TextTable
 from cutexp.errors import InputError
 from cutexp.files.plain import for_terminal
+from cutexp.support.text_table import TextTable
 
 LINE_SECONDS = 15  # between lines of progress, where there is no terminal to redraw
 

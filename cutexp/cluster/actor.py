@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from cutexp.cluster.privacy import ONE_THREAD
 from cutexp.islands.host import Host
-from cutexp.startup import collect_garbage_less
+from cutexp.support.startup import collect_garbage_less
 from cutexp.version import fingerprint
 
 

@@ -15,9 +15,9 @@ from urllib.parse import urlsplit
 
 import psutil
 
-from cutexp.background import Background
 from cutexp.cluster import privacy
 from cutexp.errors import InputError, StudyError
+from cutexp.support.background import Background
 
 JOIN_SECONDS = 18
 OBJECT_STORE_BYTES = 200_000_000  # messages are small; Ray's default is a third of the memory

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cutexp.arrays import Flags, Floats, Ints
+from cutexp.support.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)

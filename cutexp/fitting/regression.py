@@ -6,9 +6,9 @@ from functools import reduce
 
 import numpy as np
 
-from cutexp.arrays import Floats
 from cutexp.fitting.algebra import Sum
 from cutexp.fitting.observations import Observations
+from cutexp.support.arrays import Floats
 
 
 def power_law(data: Observations) -> Sum:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutexp.arrays import Flags, Floats
 from cutexp.charts.chart import COLOURS, INK, Axis, Chart, Series
 from cutexp.fitting.selection import Candidate, Score, predict, winner
 from cutexp.fitting.trials import Column, Trials
 from cutexp.problems.schema import FittedModel
+from cutexp.support.arrays import Flags, Floats
 
 WORST = 1e300  # a problem file holds only finite numbers
 

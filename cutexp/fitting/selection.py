@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutexp.arrays import Floats, Ints
 from cutexp.errors import InputError
 from cutexp.fitting.algebra import Sum
-from cutexp.fitting.gp import GeneticProgramming
+from cutexp.fitting.genetic_programming import GeneticProgramming
 from cutexp.fitting.observations import Observations
 from cutexp.fitting.regression import power_law, response_surface
 from cutexp.problems.formula import parse
 from cutexp.problems.graph import Graph
+from cutexp.support.arrays import Floats, Ints
 
 MODELS = ("power", "quadratic", "gp")  # the simplest first
 FOLDS = 10

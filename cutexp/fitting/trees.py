@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from cutexp.arrays import Floats, Ints
-from cutexp.compiled import kernel
+from cutexp.support.arrays import Floats, Ints
+from cutexp.support.compiled import kernel
 
 ADD, SUBTRACT, MULTIPLY, DIVIDE, CONSTANT, FIRST_VARIABLE = range(6)
 LONGEST = 31  # nodes

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutexp.arrays import Floats
 from cutexp.errors import InputError
 from cutexp.problems.formula import is_name, names_in, parse, parse_comparisons
+from cutexp.support.arrays import Floats
 from cutexp.tables.table import Table, split_unit
 
 log = logging.getLogger(__name__)

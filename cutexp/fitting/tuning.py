@@ -10,8 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cutexp.arrays import Floats, Ints
-from cutexp.compiled import threaded_kernel
 from cutexp.fitting.trees import (
     ADD,
     CONSTANT,
@@ -22,6 +20,8 @@ from cutexp.fitting.trees import (
     SUBTRACT,
     Forest,
 )
+from cutexp.support.arrays import Floats, Ints
+from cutexp.support.compiled import threaded_kernel
 
 NEAREST_POLE = 0.02  # a divisor that is a sum stays above this share of its largest size
 

@@ -9,7 +9,6 @@ from typing import Any
 
 from cutexp.algorithms.choice import AlgorithmChoice
 from cutexp.algorithms.nsga2 import NSGA2
-from cutexp.compiled import loading_seconds
 from cutexp.files.places import PACKAGE
 from cutexp.islands.island import Harvest, Island
 from cutexp.islands.local import run_here
@@ -19,6 +18,7 @@ from cutexp.pareto.indicators import Box
 from cutexp.pareto.population import Population
 from cutexp.problems.loading import build_problem
 from cutexp.problems.problem import Problem
+from cutexp.support.compiled import loading_seconds
 
 SLICE = 1.0  # seconds after which a step reports back
 

@@ -13,12 +13,12 @@ from numpy.random import PCG64, Generator, SeedSequence
 
 from cutexp.algorithms.base import Algorithm
 from cutexp.algorithms.operators import clipped
-from cutexp.arrays import Floats, Points
 from cutexp.files.packing import pack, unpack
 from cutexp.islands.plan import Search
 from cutexp.pareto.archive import updated
 from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem
+from cutexp.support.arrays import Floats, Points
 
 FILING = 2_500  # evaluations between updates of the archive, which is cheaper fed in bulk
 
@@ -52,7 +52,7 @@ class Island:
     def __init__(
         self, problem: Problem, algorithm: Algorithm[Any], search: Search, seed: int, index: int
     ) -> None:
-        self.problem, self.algorithm, self.search = problem, algorithm, search
+        self.problem, self.algorithm, self.search = problem, algorithm.for_problem(problem), search
         self.budget = search.share(search.budget, index)
         self.marks = [search.share(mark, index) for mark in search.marks]
         self.rng = Generator(PCG64(SeedSequence(seed, spawn_key=(index,))))
@@ -126,7 +126,7 @@ class Island:
     def _ask(self) -> Points:
         width = len(self.problem.variables)
         if not self.progress.generations:
-            return self.rng.random((self.algorithm.population, width))
+            return self.algorithm.first_points(width, self.rng)
         asked = np.ascontiguousarray(self.algorithm.ask(self.progress.state, self.rng), np.float64)
         points = clipped(asked) if asked.ndim == 2 and asked.shape[1] == width else asked[:0]
         if not len(points):

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutexp.arrays import Floats
 from cutexp.islands.island import Harvest
 from cutexp.islands.plan import Search
 from cutexp.pareto.archive import front_of
 from cutexp.pareto.indicators import Box, quality
 from cutexp.pareto.population import Population
+from cutexp.support.arrays import Floats
 
 
 @dataclass

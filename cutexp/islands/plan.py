@@ -8,7 +8,7 @@ from pydantic import Field
 
 from cutexp.errors import InputError
 from cutexp.pareto.archive import DEFAULT_SIZE
-from cutexp.validation import Schema
+from cutexp.support.validation import Schema
 
 CURVE_POINTS = 50
 FIRST_CURVE_POINT = 20  # evaluations

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cutexp.arrays import Flags, Floats, Ints
-from cutexp.compiled import kernel
 from cutexp.pareto.population import Population
+from cutexp.support.arrays import Flags, Floats, Ints
+from cutexp.support.compiled import kernel
 
 DEFAULT_SIZE = 500  # n points miss about 1/2n of a straight front's box
 _BLOCK = 64

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import moocore
 import numpy as np
 
-from cutexp.arrays import Floats
+from cutexp.support.arrays import Floats
 
 REFERENCE_POINT = 1.1  # past the box, so that a front's two ends count
 MOST_EXACT_OBJECTIVES = 5  # exact hypervolume takes minutes beyond this

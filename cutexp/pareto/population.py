@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutexp.arrays import Flags, Floats, Ints, Points
 from cutexp.pareto.ranking import beats, best_first, leaders, survivors
+from cutexp.support.arrays import Flags, Floats, Ints, Points
 
 
 @dataclass(slots=True)

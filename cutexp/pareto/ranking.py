@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from cutexp.arrays import Flags, Floats, Ints
-from cutexp.compiled import kernel
+from cutexp.support.arrays import Flags, Floats, Ints
+from cutexp.support.compiled import kernel
 
 _RUN = 12  # rows that are sorted by insertion before merging
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutexp.arrays import Floats
 from cutexp.problems.problem import Problem
+from cutexp.support.arrays import Floats
 
 TOLERANCE = 1e-9  # relative: a setting typed exactly on a limit may miss it by rounding
 
@@ -38,6 +38,17 @@ def find_breaches(
     for row, column in np.argwhere(~np.isfinite(objectives)):
         found[row].append(Breach(problem.objectives[column], "is not a finite number"))
     return found
+
+
+def explain_closest(problem: Problem, values: Floats, outputs: Floats) -> str:
+    table = problem.table(values, outputs)
+    shown = {name: table[name][0] for name in problem.variables}
+    point = ", ".join(
+        f"{name}={value}" if isinstance(value, str) else f"{name}={value:.6g}"
+        for name, value in shown.items()
+    )
+    broken = "; ".join(map(str, find_breaches(problem, values, outputs, 0.0)[0]))
+    return f"The closest point, {point}, breaks {broken}"
 
 
 def _check_variables(

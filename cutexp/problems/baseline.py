@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from cutexp.arrays import Floats
 from cutexp.errors import InputError, suggest
 from cutexp.files.places import CONF
 from cutexp.problems.problem import Problem
+from cutexp.support.arrays import Floats
 from cutexp.tables.reader import read_table
 from cutexp.tables.table import Table
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from cutexp.arrays import Floats, Ints
 from cutexp.problems.formula import OPERATORS
-from cutexp.problems.machine import Op, execute
+from cutexp.problems.interpreter import Op, execute
+from cutexp.support.arrays import Floats, Ints
 
 Node = int
 

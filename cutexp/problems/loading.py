@@ -12,7 +12,7 @@ from cutexp.problems import pymoo_problems
 from cutexp.problems.problem import Problem
 from cutexp.problems.schema import ProblemFile
 from cutexp.problems.simulator import check_signature
-from cutexp.validation import validated
+from cutexp.support.validation import validated
 
 
 def load_problem(problem: str | Path, /, **constants: float) -> Problem:

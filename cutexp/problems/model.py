@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from cutexp.errors import InputError, suggest
 from cutexp.problems.formula import names_in, parse, parse_comparisons
 from cutexp.problems.graph import Graph, Node
-from cutexp.problems.machine import Op
+from cutexp.problems.interpreter import Op
 from cutexp.problems.schema import ProblemFile, Variable
 
 # Bounds that meet, as in a plan with every depth at its largest, may cross by rounding alone.

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cutexp.arrays import Floats, Points
 from cutexp.errors import InputError, suggest
 from cutexp.files.code import Code
 from cutexp.files.digest import digest
@@ -17,11 +16,12 @@ from cutexp.pareto.population import Population
 from cutexp.problems.checks import check_model
 from cutexp.problems.formula import names_in, parse
 from cutexp.problems.graph import Node, Program
-from cutexp.problems.machine import Op, split_scores
+from cutexp.problems.interpreter import Op, split_scores
 from cutexp.problems.model import Limit, Model
 from cutexp.problems.schema import ProblemFile
 from cutexp.problems.simulator import simulate
-from cutexp.validation import validated
+from cutexp.support.arrays import Floats, Points
+from cutexp.support.validation import validated
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -139,6 +139,10 @@ class Problem:
     def score_terms(self, points: Points) -> Floats:
         """For solvers: the objectives to minimise, then each limit's signed excess."""
         return self._scoring(self._padded(points))
+
+    def terms_of(self, scored: Population) -> Floats:
+        """`score_terms` of points that were scored, from their outputs. Calls no simulator."""
+        return self._scoring(self._padded(scored.points, scored.outputs))
 
     def decode(self, points: Points) -> Floats:
         return self._decoding(self._padded(points))

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cutexp.arrays import Floats
 from cutexp.errors import InputError
+from cutexp.support.arrays import Floats
 
 PREFIX = "pymoo:"
 

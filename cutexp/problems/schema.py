@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from cutexp.problems.formula import is_name
-from cutexp.validation import Schema
+from cutexp.support.validation import Schema
 
 MAX_VARIABLES = 1_000
 MAX_OBJECTIVES = 30

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from cutexp.arrays import Floats
 from cutexp.errors import InputError
 from cutexp.files.code import Code
 from cutexp.problems.schema import Simulator
+from cutexp.support.arrays import Floats
 
 
 def check_signature(code: Code, simulator: Simulator, inputs: list[str], place: str) -> None:

@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 
-from cutexp.arrays import Floats
 from cutexp.errors import StudyError
 from cutexp.files.atomic import write_whole
 from cutexp.files.packing import DamagedError, pack, unpack
 from cutexp.files.places import cache_folder
 from cutexp.problems.problem import Problem
+from cutexp.support.arrays import Floats
 from cutexp.version import fingerprint
 
 

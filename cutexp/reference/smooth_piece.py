@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize
 
-from cutexp.arrays import Floats, Points
 from cutexp.problems.problem import Problem
+from cutexp.support.arrays import Floats, Points
 
 DIFFERENCE = 1e-6  # for gradients, in the unit cube
 MARGIN = 1e-9  # kept from each limit, so that a solution is feasible with no tolerance

@@ -5,11 +5,11 @@ import itertools
 
 import numpy as np
 
-from cutexp.arrays import Floats, Points
 from cutexp.pareto.archive import front_of
 from cutexp.pareto.indicators import Box
 from cutexp.problems.problem import Problem
 from cutexp.reference.smooth_piece import SmoothPiece, Solution
+from cutexp.support.arrays import Floats, Points
 
 MOST_SETTINGS = 100  # of the integers and choices together
 MOST_CONTINUOUS = 50

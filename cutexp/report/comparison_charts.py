@@ -8,9 +8,9 @@ import numpy as np
 from cutexp.analysis.results import ProblemResult, VariantResult, quartiles
 from cutexp.analysis.statistics import cliques
 from cutexp.analysis.verdict import Overall
-from cutexp.analysis.wording import percent
-from cutexp.arrays import Floats
 from cutexp.charts.chart import COLOURS, INK, Axis, Chart, Series, broken_line
+from cutexp.support.arrays import Floats
+from cutexp.support.wording import percent
 
 MOST_DRAWN = 60  # variants in a chart; the tables hold them all
 MOST_EFFECTS = 24

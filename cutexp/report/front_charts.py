@@ -8,13 +8,13 @@ import numpy as np
 
 from cutexp.analysis.measures import Reference
 from cutexp.analysis.results import VariantResult
-from cutexp.analysis.wording import figure, with_unit
-from cutexp.arrays import Floats, Ints
 from cutexp.charts.chart import INK, Axis, Chart, Series, Style, broken_line
 from cutexp.problems.assessment import find_breaches
 from cutexp.problems.problem import Problem
 from cutexp.study.store import Store
 from cutexp.study.yardstick import Yardstick
+from cutexp.support.arrays import Floats, Ints
+from cutexp.support.wording import figure, with_unit
 
 DOTS = 150  # of a front in a chart
 LINES = 40  # of a front on parallel axes

@@ -6,11 +6,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from cutexp.analysis.verdict import Overall
-from cutexp.analysis.wording import counted
 from cutexp.charts.chart import Chart
 from cutexp.charts.interactive import plotly_figure
 from cutexp.report.sections import Section
 from cutexp.study.records import Manifest
+from cutexp.support.wording import counted
 
 MOST_IN_MATRIX = 60  # variants
 

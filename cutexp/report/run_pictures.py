@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from cutexp.arrays import Floats
 from cutexp.charts.chart import COLOURS, Axis, Chart, Series
 from cutexp.charts.printed import Backdrop
 from cutexp.report.front_charts import (
@@ -18,6 +17,7 @@ from cutexp.report.front_charts import (
 )
 from cutexp.study.records import RunRecord
 from cutexp.study.yardstick import Yardstick
+from cutexp.support.arrays import Floats
 
 NAME = "this run"
 

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutexp.analysis.card import Card, make_card
-from cutexp.analysis.choosing import Wish
-from cutexp.analysis.ranking_table import TextTable, ranking_table
+from cutexp.analysis.ranking_table import ranking_table
 from cutexp.analysis.results import ProblemResult
 from cutexp.analysis.verdict import Verdict
-from cutexp.analysis.wording import figure
+from cutexp.card.card import Card, make_card
+from cutexp.card.choosing import Wish
 from cutexp.charts.chart import Chart
 from cutexp.problems.assessment import find_breaches
 from cutexp.report.comparison_charts import convergence_chart, effect_charts, featured, gap_chart
@@ -23,6 +22,8 @@ from cutexp.report.front_charts import (
     median_run,
 )
 from cutexp.study.store import Store
+from cutexp.support.text_table import TextTable
+from cutexp.support.wording import figure
 
 
 @dataclass(frozen=True)

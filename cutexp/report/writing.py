@@ -4,8 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from cutexp.analysis.exports import latex_table, write_csv, write_run_tables
-from cutexp.analysis.ranking_table import TextTable
+from cutexp.analysis.exports import latex_table, write_run_tables
 from cutexp.analysis.results import ProblemResult, measure_study
 from cutexp.analysis.verdict import Overall, Verdict, judge, judge_overall
 from cutexp.charts.chart import Chart
@@ -16,6 +15,8 @@ from cutexp.report.findings import Findings, ProblemFindings, remember
 from cutexp.report.page import render_page
 from cutexp.report.sections import make_section
 from cutexp.study.store import Store
+from cutexp.support.csv_text import write_csv
+from cutexp.support.text_table import TextTable
 
 _PAIR_COLUMNS = ("problem", "first", "second", "p", "p_holm", "a12", "significant")
 

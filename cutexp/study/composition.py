@@ -16,7 +16,7 @@ from cutexp.files.yaml_file import read_yaml
 from cutexp.study.hydra_source import CHOSEN, GROUPS, CatalogSource, Request, request
 from cutexp.study.overrides import Overrides
 from cutexp.study.settings import CONSTANT, TUNING, Settings
-from cutexp.validation import validated
+from cutexp.support.validation import validated
 
 
 def compose(overrides: Overrides, catalog: Catalog) -> Settings:

@@ -15,7 +15,7 @@ from cutexp.problems.problem import Problem
 from cutexp.study.overrides import Overrides, check_key, listed
 from cutexp.study.settings import CONSTANT, TUNING, Seeds, Settings, flatten, is_axis
 from cutexp.study.variant import Variant
-from cutexp.validation import validated
+from cutexp.support.validation import validated
 
 MAX_RUNS = 200_000
 MAX_VARIANTS = 10_000
@@ -149,9 +149,13 @@ class _Maker:
         search = validated(Search, content, "settings")
         names = str(point["algorithm"]).split("+")
         search.check(len(names))
+        problem = self._problem(str(point["problem"]), _below(point, CONSTANT))
+        algorithms = tuple(self._algorithm(name, _below(point, TUNING)) for name in names)
+        for choice in algorithms:
+            choice.build().for_problem(problem)  # one that cannot take it says so before launch
         return Variant(
-            self._problem(str(point["problem"]), _below(point, CONSTANT)),
-            tuple(self._algorithm(name, _below(point, TUNING)) for name in names),
+            problem,
+            algorithms,
             search.model_copy(update={"islands": search.islands.essential()}),
             label=str(point.get("label", "")),
         )

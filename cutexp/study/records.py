@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from cutexp.arrays import Floats, Ints
 from cutexp.files.secrets import scrubbed
 from cutexp.islands.flight import Flight
-from cutexp.problems.assessment import find_breaches
+from cutexp.problems.assessment import explain_closest
 from cutexp.problems.problem import Problem
+from cutexp.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -81,14 +81,3 @@ def record_of(flight: Flight, problem: Problem) -> RunRecord:
     if not len(outcome.front):
         record.message = explain_closest(problem, record.values, record.outputs)
     return record
-
-
-def explain_closest(problem: Problem, values: Floats, outputs: Floats) -> str:
-    table = problem.table(values, outputs)
-    shown = {name: table[name][0] for name in problem.variables}
-    point = ", ".join(
-        f"{name}={value}" if isinstance(value, str) else f"{name}={value:.6g}"
-        for name, value in shown.items()
-    )
-    broken = "; ".join(map(str, find_breaches(problem, values, outputs, 0.0)[0]))
-    return f"The closest point, {point}, breaks {broken}"

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from typing import Protocol
 
-from cutexp.background import Background
 from cutexp.islands.flight import Checkpoint, Flight
 from cutexp.islands.host import Job
 from cutexp.islands.pool import InlinePool, Pool
@@ -18,6 +17,7 @@ from cutexp.study.settings import Settings
 from cutexp.study.store import Store
 from cutexp.study.variant import Variant
 from cutexp.study.yardstick import Yardstick, box_from, box_here, needs_pilot, pilot_jobs
+from cutexp.support.background import Background
 
 SIMULATED = "it has a simulator"
 

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from cutexp.islands.plan import Islands, Search
 from cutexp.problems.schema import Text
-from cutexp.validation import Schema
+from cutexp.support.validation import Schema
 
 Seconds = Annotated[float, Field(gt=0)]
 

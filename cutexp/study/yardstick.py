@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from cutexp.algorithms.choice import AlgorithmFile
-from cutexp.arrays import Floats
 from cutexp.files.catalog import Catalog
 from cutexp.islands.host import Job
 from cutexp.islands.local import run_here
@@ -16,6 +15,7 @@ from cutexp.islands.plan import Search
 from cutexp.pareto.indicators import Box
 from cutexp.problems.baseline import PublishedPoints
 from cutexp.problems.problem import Problem
+from cutexp.support.arrays import Floats
 
 PILOT_SEED = 2**62  # above every seed that a run can have
 PILOT = (20_000, 100)  # evaluations and population

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cutexp.arrays import Floats, Ints
 from cutexp.errors import InputError, suggest
+from cutexp.support.arrays import Floats, Ints
 from cutexp.tables.numbers import Mark, is_missing, marks_shown, read_number
 
 log = logging.getLogger(__name__)

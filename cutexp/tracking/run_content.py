@@ -3,11 +3,11 @@
 import math
 from functools import cached_property
 
-from cutexp.analysis.exports import csv_lines, csv_text
 from cutexp.analysis.measures import Reference, final_measures, quality_name, shown_curve
 from cutexp.report.run_pictures import RunPictures
 from cutexp.study.records import RunRecord
 from cutexp.study.yardstick import Yardstick
+from cutexp.support.csv_text import csv_lines, csv_text
 
 
 class RunContent:

@@ -18,7 +18,7 @@ from typing import Any
 from filelock import FileLock
 
 from cutexp.files.secrets import scrubbed
-from cutexp.startup import collect_garbage_less
+from cutexp.support.startup import collect_garbage_less
 
 ATTEMPTS = 3
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cutexp.arrays import Floats
+from cutexp.support.arrays import Floats
 
 
 def jabri_in_numpy(cube: Floats) -> tuple[Floats, Floats]:

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 import cutexp
-from cutexp.arrays import Floats
 from cutexp.pareto.archive import DEFAULT_SIZE, front_of
+from cutexp.support.arrays import Floats
 from experiments.benchmarks.peers import pygmo_run, pymoo_on_jabri
 from experiments.benchmarks.timing import Timed, judge, race, show
 

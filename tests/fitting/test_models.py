@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from cutexp.fitting import tuning
 from cutexp.fitting.algebra import Sum
-from cutexp.fitting.gp import GeneticProgramming, expression
+from cutexp.fitting.genetic_programming import GeneticProgramming, expression
 from cutexp.fitting.observations import Observations
 from cutexp.fitting.regression import power_law, response_surface
 from cutexp.fitting.selection import Score, compete, predict, printed, winner

@@ -8,7 +8,7 @@ import pytest
 from tests.support import write
 
 KERNEL = """
-    from cutexp.compiled import kernel
+    from cutexp.support.compiled import kernel
 
     @kernel
     def double(x):

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from cutexp.analysis.choosing import Choice, Wish, choose
-from cutexp.analysis.dialling import snapped
-from cutexp.analysis.pooled import PooledFront
-from cutexp.analysis.ranking_table import TextTable
-from cutexp.analysis.wording import figure
+from cutexp.card.candidates import Candidates
+from cutexp.card.choosing import Choice, Wish, choose
+from cutexp.card.dialling import snapped
 from cutexp.problems.assessment import TOLERANCE
 from cutexp.problems.problem import Problem
 from cutexp.problems.schema import Dial, number_text
+from cutexp.support.text_table import TextTable
+from cutexp.support.wording import figure
 
 BINDING = 0.01  # a limit this near counts as binding; rounding keeps a point a little off it
 
@@ -80,8 +80,8 @@ class Card:
         return tables
 
 
-def make_card(pooled: PooledFront, wish: Wish) -> Card | None:
-    problem, choice = pooled.yardstick.problem, choose(pooled, wish)
+def make_card(candidates: Candidates, wish: Wish) -> Card | None:
+    problem, choice = candidates.problem, choose(candidates, wish)
     if choice is None:
         return None
     table = problem.table(choice.values[None], choice.outputs[None])

@@ -8,8 +8,8 @@ from enum import IntEnum, auto
 
 import numpy as np
 
-from cutexp.arrays import Floats, Ints
-from cutexp.compiled import kernel
+from cutexp.support.arrays import Floats, Ints
+from cutexp.support.compiled import kernel
 
 BLOCK = 128  # points at a time, so that the registers stay in the processor's cache
 

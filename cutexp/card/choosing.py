@@ -1,17 +1,17 @@
-"""Picks one point of a study's pooled front."""
+"""Picks one point of a front."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from cutexp.analysis.dialling import Regret, dial_in
-from cutexp.analysis.pooled import PooledFront
-from cutexp.analysis.wording import listed
-from cutexp.arrays import Floats
+from cutexp.card.candidates import Candidates
+from cutexp.card.dialling import Regret, dial_in
 from cutexp.pareto.indicators import Box
 from cutexp.problems.model import Limit
 from cutexp.problems.problem import Problem
+from cutexp.support.arrays import Floats
+from cutexp.support.wording import listed
 
 LEAST_BULGE = 0.1  # of the front's extent; a flatter front has no knee
 
@@ -34,20 +34,20 @@ class Choice:
     refinement: int | None = None  # of the rounding; None if the settings are not rounded
 
 
-def choose(pooled: PooledFront, wish: Wish) -> Choice | None:
+def choose(candidates: Candidates, wish: Wish) -> Choice | None:
     """None if no run gave any point at all."""
-    problem, front = pooled.yardstick.problem, pooled.front
+    problem, front = candidates.problem, candidates.front
     limits = [limit for text in wish.limits for limit in problem.read_limits(text, "--limit")]
     if not len(front):
-        if not pooled.closest:
+        if not candidates.closest:
             return None
-        values, outputs = (np.vstack(parts) for parts in zip(*pooled.closest, strict=True))
+        values, outputs = (np.vstack(parts) for parts in zip(*candidates.closest, strict=True))
         row = _violation(problem, problem.limits, values, outputs).argmin()
         reason = "No run found a feasible point. This one comes closest."
         return Choice(values[row], outputs[row], reason, False, limits)
     violation = _violation(problem, limits, front.points, front.outputs)
     allowed = np.flatnonzero(violation == 0)
-    regret, reason = _preference(pooled, wish, limits, allowed)
+    regret, reason = _preference(candidates, wish, limits, allowed)
     if not len(allowed):
         row = violation.argmin()
         reason = f"No point meets {listed(wish.limits)}. This one is the nearest."
@@ -76,9 +76,9 @@ def _minimised(problem: Problem, values: Floats, outputs: Floats) -> Floats:
 
 
 def _preference(
-    pooled: PooledFront, wish: Wish, limits: list[Limit], allowed: np.ndarray
+    candidates: Candidates, wish: Wish, limits: list[Limit], allowed: np.ndarray
 ) -> tuple[Regret, str]:
-    problem, front = pooled.yardstick.problem, pooled.front
+    problem, front = candidates.problem, candidates.front
     formula, sign = (wish.maximize, -1.0) if wish.maximize else (wish.minimize, 1.0)
     limited = {limit.quantity for limit in limits}
     free = [at for at, name in enumerate(problem.objectives) if name not in limited]

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from cutexp.arrays import Floats
 from cutexp.fitting.algebra import Sum
 from cutexp.fitting.observations import Observations
 from cutexp.fitting.trees import CONSTANT, FIRST_VARIABLE, LONGEST, SUBTRACT, Forest, breed, plant
 from cutexp.fitting.tuning import Sample, tune
+from cutexp.support.arrays import Floats
 
 MOST_SEARCH_POINTS = 100  # the search sees a sample of a larger table; the last tuning sees it all
 EXACT = 1e-13  # unexplained variance below which only length counts

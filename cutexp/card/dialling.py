@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutexp.arrays import Floats
 from cutexp.problems.model import ROUNDING, Limit
 from cutexp.problems.problem import Problem
+from cutexp.support.arrays import Floats
 
 ROUNDS = 25
 CANDIDATES = 200  # in a round
