@@ -4,14 +4,14 @@ import logging
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from cutexp.errors import InputError, suggest
 from cutexp.support.arrays import Floats, Ints
-from cutexp.tables.numbers import Mark, is_missing, marks_shown, read_number
+from cutexp.tables.numbers import Mark, is_missing, is_number, marks_shown, read_number
 
 log = logging.getLogger(__name__)
 
@@ -64,6 +64,20 @@ class Table:
     lines: list[int]  # each row's number in the file
     decimal: Mark | None = None  # as the user gave it
     likely_decimal: Mark | None = None  # as the kind of file suggests
+    cautions: list[str] = field(default_factory=list)  # all that was warned of, so far
+
+    def warn(self, caution: str) -> None:
+        if caution not in self.cautions:
+            self.cautions.append(caution)
+            log.warning("%s", caution)
+
+    def has(self, name: str) -> bool:
+        return bool(candidates(name, self.headers))
+
+    def is_text(self, column: int) -> bool:
+        """Whether most of a column's values are words. A mistyped number does not make it so."""
+        cells = [cell for cell in self.texts(column) if not is_missing(cell)]
+        return 2 * sum(map(is_number, cells)) <= len(cells) > 0
 
     def find_all(self, names: Sequence[str]) -> list[int]:
         """A different column for each name."""
@@ -100,11 +114,8 @@ class Table:
         if lacking.any():
             lines = [str(self.lines[row]) for row in np.flatnonzero(lacking)]
             listed = ", ".join(lines[:10]) + (", ..." if len(lines) > 10 else "")
-            log.warning(
-                "%s: left out %d row(s) with a missing value (row %s).",
-                self.source,
-                len(lines),
-                listed,
+            self.warn(
+                f"{self.source}: left out {len(lines)} row(s) with a missing value (row {listed})."
             )
         return np.flatnonzero(~lacking)
 

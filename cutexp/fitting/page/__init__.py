@@ -1,0 +1,1 @@
+"""The trial report: a page on what a table of trials shows."""
