@@ -1,12 +1,13 @@
 """The non-dominated points of all of a problem's runs together."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from cutexp.card.candidates import Candidates
+from cutexp.card.candidates import Candidates, feasible_points
 from cutexp.errors import InputError
-from cutexp.pareto.archive import updated
+from cutexp.pareto.archive import front_of, updated
 from cutexp.pareto.population import Population
 from cutexp.study.records import RunRecord
 from cutexp.study.store import Store
@@ -45,3 +46,12 @@ def pool_fronts(yardstick: Yardstick, records: Iterable[RunRecord]) -> Candidate
             )
             front = updated(front, [own], size)
     return Candidates(problem, front, closest)
+
+
+def with_solver(runs: Candidates, yardstick: Yardstick) -> Candidates:
+    """All that is known of a problem: the runs' front, and the reference solver's."""
+    if yardstick.best_known is None:
+        return runs
+    solved = feasible_points(runs.problem, yardstick.best_known)
+    everyone = solved.join(runs.front)
+    return replace(runs, front=everyone.take(front_of(everyone.objectives, len(everyone))))

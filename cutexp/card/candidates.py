@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem
 from cutexp.support.arrays import Floats
@@ -13,3 +15,10 @@ class Candidates:
     front: Population  # its points are the variables' values
     closest: list[tuple[Floats, Floats]]  # values and outputs, from each search that was infeasible
     notes: list[str] = field(default_factory=list)  # what the card should say of their origin
+
+
+def feasible_points(problem: Problem, values: Floats, outputs: Floats | None = None) -> Population:
+    """Settings that are known to be feasible, with their objectives."""
+    outputs = np.empty((len(values), 0)) if outputs is None else outputs
+    objectives = problem.compute(problem.objectives, values, outputs) * problem.signs
+    return Population(values, objectives, np.zeros(len(values)), outputs)

@@ -7,8 +7,9 @@ import numpy as np
 
 from cutexp.card.candidates import Candidates
 from cutexp.card.dialling import Regret, dial_in
+from cutexp.errors import InputError
 from cutexp.pareto.indicators import Box
-from cutexp.problems.model import Limit
+from cutexp.problems.limits import Limit
 from cutexp.problems.problem import Problem
 from cutexp.support.arrays import Floats
 from cutexp.support.wording import listed
@@ -22,6 +23,10 @@ class Wish:
     minimize: str | None = None
     maximize: str | None = None
     simulate: bool = False  # whether the simulator may be called, to check rounded settings
+
+    def __post_init__(self) -> None:
+        if self.minimize and self.maximize:
+            raise InputError("Give either minimize or maximize, not both.")
 
 
 @dataclass(frozen=True)
@@ -37,13 +42,13 @@ class Choice:
 def choose(candidates: Candidates, wish: Wish) -> Choice | None:
     """None if no run gave any point at all."""
     problem, front = candidates.problem, candidates.front
-    limits = [limit for text in wish.limits for limit in problem.read_limits(text, "--limit")]
+    limits = wished_limits(problem, wish)
     if not len(front):
         if not candidates.closest:
             return None
         values, outputs = (np.vstack(parts) for parts in zip(*candidates.closest, strict=True))
         row = _violation(problem, problem.limits, values, outputs).argmin()
-        reason = "No run found a feasible point. This one comes closest."
+        reason = "No feasible point was found. This one comes closest."
         return Choice(values[row], outputs[row], reason, False, limits)
     violation = _violation(problem, limits, front.points, front.outputs)
     allowed = np.flatnonzero(violation == 0)
@@ -64,6 +69,26 @@ def choose(candidates: Candidates, wish: Wish) -> Choice | None:
     return Choice(aim, front.outputs[row], reason, True, limits)
 
 
+def wished_limits(problem: Problem, wish: Wish) -> list[Limit]:
+    return [limit for text in wish.limits for limit in problem.read_limits(text, "--limit")]
+
+
+def single_aim(problem: Problem, wish: Wish) -> tuple[str, float] | None:
+    """The formula to go by and its sign; none where the choice is a trade-off."""
+    if formula := wish.maximize or wish.minimize:
+        place = "--maximize" if wish.maximize else "--minimize"
+        problem.compute([formula], np.empty((0, len(problem.variables))), None, place)
+        return formula, -1.0 if wish.maximize else 1.0
+    free = _unlimited(problem, wished_limits(problem, wish))
+    return (problem.objectives[free[0]], problem.signs[free[0]]) if len(free) == 1 else None
+
+
+def _unlimited(problem: Problem, limits: list[Limit]) -> list[int]:
+    limited = {limit.quantity for limit in limits}
+    free = [at for at, name in enumerate(problem.objectives) if name not in limited]
+    return free or list(range(len(problem.objectives)))
+
+
 def _violation(
     problem: Problem, limits: Sequence[Limit], values: Floats, outputs: Floats
 ) -> Floats:
@@ -79,15 +104,10 @@ def _preference(
     candidates: Candidates, wish: Wish, limits: list[Limit], allowed: np.ndarray
 ) -> tuple[Regret, str]:
     problem, front = candidates.problem, candidates.front
-    formula, sign = (wish.maximize, -1.0) if wish.maximize else (wish.minimize, 1.0)
-    limited = {limit.quantity for limit in limits}
-    free = [at for at, name in enumerate(problem.objectives) if name not in limited]
-    free = free or list(range(len(problem.objectives)))
-    if not formula and len(free) == 1:
-        formula, sign = problem.objectives[free[0]], problem.signs[free[0]]
+    free = _unlimited(problem, limits)
+    formula, sign = single_aim(problem, wish) or ("", 1.0)
     if formula:
-        place = "--maximize" if wish.maximize else "--minimize"
-        on_front = np.abs(problem.compute([formula], front.points, front.outputs, place))
+        on_front = np.abs(problem.compute([formula], front.points, front.outputs))
         size = np.median(on_front[np.isfinite(on_front)]) if np.isfinite(on_front).any() else 1.0
         return (
             lambda values, outputs: (

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutexp.problems.model import ROUNDING, Limit
+from cutexp.problems.limits import Limit
+from cutexp.problems.model import ROUNDING
 from cutexp.problems.problem import Problem
 from cutexp.support.arrays import Floats
 
@@ -18,6 +19,7 @@ ROUNDS = 25
 CANDIDATES = 200  # in a round
 SIMULATED_ROUNDS, SIMULATED_CANDIDATES = 4, 8
 REFINEMENTS = (1, 10, 100, 1000)  # finer steps, for a feasible region too thin for the usual ones
+EQUALITY_REFINEMENTS = (10_000, 100_000)
 
 Regret = Callable[[Floats, Floats], Floats]  # of values and outputs: how much worse than the aim
 
@@ -38,7 +40,8 @@ def snapped(values: Floats, steps: Floats | float) -> Floats:
 def dial_in(
     problem: Problem, aim: Floats, limits: Sequence[Limit], regret: Regret
 ) -> Dialled | None:
-    for refinement in REFINEMENTS:
+    thin = any(limit.is_equality for limit in (*problem.limits, *limits)) and not problem.outputs
+    for refinement in REFINEMENTS + EQUALITY_REFINEMENTS * thin:
         if found := _Rounding(problem, aim, limits, regret, refinement).search():
             return found
     return None
@@ -55,7 +58,7 @@ class _Rounding:
     ) -> None:
         self.problem, self.aim, self.regret, self.refinement = problem, aim, regret, refinement
         self.limits = [*problem.limits, *limits]
-        self.free = np.flatnonzero([kind.continuous for kind in problem.spec.variables.values()])
+        self.free = np.flatnonzero(problem.continuous)
         self.steps = _resolutions(problem, aim)[self.free] / refinement
         dials = [dial for group in problem.spec.setup.values() for dial in group.values()]
         derived = [d for d in dials if d.resolution and d.formula not in problem.variables]

@@ -14,11 +14,12 @@ from cutexp.files.secrets import scrubbed
 from cutexp.support.startup import collect_garbage_less
 from cutexp.version import fingerprint
 
-VERBS = ("list", "evaluate", "fit", "recommend", "report", "dashboard")
+VERBS = ("solve", "list", "evaluate", "fit", "recommend", "report", "dashboard")
 HELP = """\
 usage: cutexp [-m] [--config-dir DIR] [--cfg] [KEY=VALUE ...]   run a study
        cutexp COMMAND [--help] ...
 
+  cutexp solve jabri --limit "wear <= 5"
   cutexp +experiment=jabri_sweep
   cutexp problem=chen_tsai algorithm=de seeds=10 problem.constants.dt=8
   cutexp -m problem=./my.yaml algorithm=ga,sa algorithm.population=50,200
@@ -31,6 +32,7 @@ settings: problem, problem.constants.NAME, algorithm, algorithm.NAME, budget,
   --cfg         print the resolved settings, and run nothing
 
 commands:
+  solve      what to set on the machine, from a problem file
   list       the problems, algorithms and experiments
   evaluate   score a table of settings, and name the limits that they break
   fit        turn a table of trial cuts into a problem file

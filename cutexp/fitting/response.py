@@ -8,7 +8,7 @@ import numpy as np
 from cutexp.charts.chart import COLOURS, INK, Axis, Chart, Series
 from cutexp.fitting.selection import Candidate, Score, predict, winner
 from cutexp.fitting.trials import Column, Trials
-from cutexp.problems.schema import FittedModel
+from cutexp.problems.fitted import FittedModel
 from cutexp.support.arrays import Flags, Floats
 
 WORST = 1e300  # a problem file holds only finite numbers

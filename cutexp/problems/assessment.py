@@ -31,8 +31,9 @@ def find_breaches(
         if not len(rows):
             continue
         sides = problem.compute([limit.quantity, limit.bound], values, outputs)
+        kind = "target" if limit.is_equality else "limit"
         for row in rows:
-            detail = _beyond(limit.quantity, sides[row, 0], sides[row, 1], "limit")
+            detail = _beyond(limit.quantity, sides[row, 0], sides[row, 1], kind)
             found[row].append(Breach(limit.name, detail))
     objectives = problem.compute(problem.objectives, values, outputs)
     for row, column in np.argwhere(~np.isfinite(objectives)):
@@ -66,6 +67,12 @@ def _check_variables(
         if variable.type == "integer":
             for row in np.flatnonzero(given != np.floor(given)):
                 found[row].append(Breach(name, f"{given[row]:.15g} is not a whole number"))
+        if steps := problem.steps.get(name):
+            for row in np.flatnonzero(steps.misses(given)):
+                detail = f"{given[row]:.15g} lies between steps of {steps.step:g}"
+                found[row].append(Breach(name, detail))
+        if name in problem.held:
+            low = high = np.full(len(given), problem.held[name])
         for bound, outside in ((low, low - given), (high, given - high)):
             for row in np.flatnonzero(outside > tolerance * np.abs(bound)):
                 found[row].append(Breach(name, _beyond(name, given[row], bound[row], "bound")))

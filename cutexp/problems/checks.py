@@ -2,14 +2,20 @@
 
 import math
 
+import numpy as np
+
 from cutexp.errors import InputError, suggest
 from cutexp.problems.model import ROUNDING, Model
+
+MOST_STEPS = 1e12
 
 
 def check_model(model: Model) -> None:
     spec, place = model.spec, model.place
     for name in spec.constants:
-        _fixed_number(model, name, f"{place}: constants.{name}")
+        model.fixed_number(name, f"{place}: constants.{name}")
+    for name in spec.tables:
+        model.node(f"interp(0, {name})", f"{place}: tables.{name}")
     _check_bounds(model)
     for name in (*spec.results, *spec.fitted):
         if name not in model.names:
@@ -18,17 +24,8 @@ def check_model(model: Model) -> None:
         for title, dial in dials.items():
             if dial.formula not in spec.variables:
                 model.node(dial.formula, f"{place}: setup: {title}")
-    _check_simulator(model)
+    _check_outputs(model)
     _check_box(model)
-
-
-def _fixed_number(model: Model, text: str, place: str) -> float:
-    value = model.graph.numbers.get(model.node(text, place))
-    if value is None:
-        raise InputError(f"{place}: this may depend only on constants.")
-    if not math.isfinite(value):
-        raise InputError(f"{place}: this comes to {value}, not to a finite number.")
-    return value
 
 
 def _check_bounds(model: Model) -> None:
@@ -41,21 +38,39 @@ def _check_bounds(model: Model) -> None:
             raise InputError(f"{place}: no value lies between low = {low:g} and high = {high:g}.")
         if low is not None and low <= 0 and model.spec.variables[name].scale == "log":
             raise InputError(f"{place}: 'scale: log' needs a low bound above 0.")
+        if name in model.steps and low is not None and high is not None:
+            step = model.steps[name].step
+            if (high - low) / step > MOST_STEPS:
+                raise InputError(f"{place}: a step of {step:g} is too fine. Leave it out.")
+        if name in model.held:
+            _check_held(model, name, low, high)
 
 
-def _check_simulator(model: Model) -> None:
-    simulator, place = model.spec.simulator, f"{model.place}: simulator"
-    if simulator is None:
-        return
-    simulated = model.graph.depending_on([model.names[name] for name in simulator.outputs])
-    for name in simulator.inputs or []:
+def _check_held(model: Model, name: str, low: float | None, high: float | None) -> None:
+    value, place = model.held[name], f"{model.place}: {name} cannot be held at {model.held[name]:g}"
+    if low is not None and value < low - ROUNDING * abs(low):
+        raise InputError(f"{place}: its range starts at {low:g}.")
+    if high is not None and value > high + ROUNDING * abs(high):
+        raise InputError(f"{place}: its range ends at {high:g}.")
+    if model.spec.variables[name].type == "integer" and value % 1:
+        raise InputError(f"{place}: it is a whole number.")
+    if name in model.steps and model.steps[name].misses(np.array(value)):
+        raise InputError(f"{place}: it goes in steps of {model.steps[name].step:g}.")
+
+
+def _check_outputs(model: Model) -> None:
+    simulator = model.spec.simulator
+    place = f"{model.place}: {'simulator' if simulator else 'measured'}"
+    source = "the simulator's outputs" if simulator else "a measured quantity"
+    simulated = model.graph.depending_on([model.names[name] for name in model.spec.outputs])
+    for name in (simulator and simulator.inputs) or []:
         if name not in model.names:
             raise InputError(f"{place}: unknown input '{name}'. {suggest(name, model.names)}")
         if model.names[name] in simulated:
-            raise InputError(f"{place}: the input '{name}' depends on the simulator's outputs.")
+            raise InputError(f"{place}: the input '{name}' depends on {source}.")
     for name, ends in model.bounds.items():
         if not simulated.isdisjoint(ends):
-            raise InputError(f"{place}: a bound of '{name}' depends on the simulator's outputs.")
+            raise InputError(f"{place}: a bound of '{name}' depends on {source}.")
 
 
 def _check_box(model: Model) -> None:
@@ -65,5 +80,5 @@ def _check_box(model: Model) -> None:
     if box.keys() != model.spec.objectives.keys():
         raise InputError(f"{place}: give a range for each of {', '.join(model.spec.objectives)}.")
     for name, ends in box.items():
-        if len({_fixed_number(model, end, f"{place}.{name}") for end in ends}) == 1:
+        if len({model.fixed_number(end, f"{place}.{name}") for end in ends}) == 1:
             raise InputError(f"{place}.{name}: the two ends must differ.")

@@ -3,6 +3,7 @@
 import ast
 import keyword
 import math
+import re
 import unicodedata
 import warnings
 from dataclasses import dataclass
@@ -21,10 +22,12 @@ FUNCTIONS: dict[str, tuple[int, float]] = {
     "min": (2, math.inf),
     "max": (2, math.inf),
     "where": (3, 3),
+    "interp": (2, 3),
 }
 OPERATORS = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "div", ast.Pow: "pow"}
+_SIGNS = (ast.LtE, ast.GtE, ast.Lt, ast.Gt, ast.Eq, ast.NotEq)
 _TYPOGRAPHY = str.maketrans(
-    {"−": "-", "–": "-", "×": "*", "·": "*", "÷": "/", "≤": "<=", "≥": ">="}
+    {"−": "-", "–": "-", "×": "*", "·": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!="}
 )
 
 
@@ -35,6 +38,7 @@ class Comparison:
     lesser: str
     greater: str
     written_as_floor: bool  # as `greater >= lesser`
+    equal: bool = False  # as `lesser == greater`
 
 
 def parse(text: str, place: str) -> ast.expr:
@@ -47,18 +51,18 @@ def parse_comparisons(text: str, place: str) -> list[Comparison]:
     """The links of a chain such as `25 <= T <= 45`."""
     tree = _syntax(text, place)
     if not isinstance(tree, ast.Compare) or not all(
-        isinstance(sign, ast.LtE | ast.GtE) for sign in tree.ops
+        isinstance(sign, ast.LtE | ast.GtE | ast.Eq) for sign in tree.ops
     ):
-        raise InputError(f"{place}: write a limit with <= or >=, such as 'power <= 5'.")
+        raise InputError(f"{place}: write a limit with <=, >= or ==, such as 'power <= 5'.")
     source = _as_python(text)
     sides = []
     for side in (tree.left, *tree.comparators):
         _check(side, place)
         sides.append(str(ast.get_source_segment(source, side)).replace("**", "^"))
     return [
-        Comparison(left, right, False)
-        if isinstance(sign, ast.LtE)
-        else Comparison(right, left, True)
+        Comparison(right, left, True)
+        if isinstance(sign, ast.GtE)
+        else Comparison(left, right, False, isinstance(sign, ast.Eq))
         for sign, (left, right) in zip(tree.ops, pairwise(sides), strict=True)
     ]
 
@@ -93,6 +97,8 @@ def _syntax(text: str, place: str) -> ast.expr:
             return ast.parse(_as_python(text), mode="eval").body
     except (SyntaxError, ValueError) as error:
         reason = getattr(error, "msg", str(error)).removesuffix(". Perhaps you forgot a comma?")
+        if re.search(r"(?<![<>=!])=(?!=)", text):
+            reason = "write == for an equality"
         raise InputError(f"{place}: cannot read the formula '{text[:80]}': {reason}.") from None
     except (RecursionError, MemoryError):
         raise _too_deep(place) from None
@@ -140,9 +146,56 @@ def _arguments(name: str, arguments: list[ast.expr], place: str) -> list[ast.exp
     if not fewest <= len(arguments) <= most:
         wanted = f"{fewest} or more" if most > fewest else str(fewest)
         raise InputError(f"{place}: {name}() takes {wanted} argument(s), not {len(arguments)}.")
-    if name != "where":
-        return arguments
-    match arguments[0]:
-        case ast.Compare(ops=[ast.LtE() | ast.GtE() | ast.Lt() | ast.Gt()]) as test:
-            return [test.left, *test.comparators, *arguments[1:]]
-    raise InputError(f"{place}: where() starts with one comparison: where(v <= 100, a, b).")
+    if name == "where":
+        return [*_compared(arguments[0], place), *arguments[1:]]
+    if name == "interp":
+        return [arguments[0], *_curve(arguments[1:], place)]
+    return arguments
+
+
+def _compared(condition: ast.expr, place: str) -> list[ast.expr]:
+    """The formulas inside a condition."""
+    sides, waiting = [], [(condition, 0)]
+    while waiting:
+        node, depth = waiting.pop()
+        if depth > MAX_DEPTH // 4:
+            raise _too_deep(place)
+        match node:
+            case ast.BoolOp():
+                waiting += [(part, depth + 1) for part in node.values]
+            case ast.UnaryOp(op=ast.Not()):
+                waiting.append((node.operand, depth + 1))
+            case ast.Compare() if compared_label(node):
+                continue
+            case ast.Compare() if all(isinstance(sign, _SIGNS) for sign in node.ops):
+                sides += [node.left, *node.comparators]
+            case _:
+                raise InputError(
+                    f"{place}: where() starts with one comparison, or several joined by 'and' or "
+                    "'or': where(v <= 100 and n == 2, a, b)."
+                )
+    return sides
+
+
+def compared_label(node: ast.AST) -> tuple[str, str] | None:
+    """The name and the label in a test such as `coolant == 'dry'`."""
+    match node:
+        case ast.Compare(
+            left=ast.Name(id=name),
+            ops=[ast.Eq() | ast.NotEq()],
+            comparators=[ast.Constant(value=str(label))],
+        ):
+            return name, label
+    return None
+
+
+def _curve(table: list[ast.expr], place: str) -> list[ast.expr]:
+    match table:
+        case [ast.Name()]:
+            return []
+        case [ast.List(elts=xs), ast.List(elts=ys)] if len(xs) == len(ys) >= 2:
+            return [*xs, *ys]
+    raise InputError(
+        f"{place}: write interp(n, NAME) with a name from 'tables', or two lists of one length, "
+        "as in interp(n, [0, 1500, 6000], [80, 80, 20])."
+    )

@@ -6,6 +6,7 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ _FOLDS: dict[Op, Callable[..., Any]] = {
     Op.select: lambda test, then, otherwise: then if test <= 0 else otherwise,
 }
 _LARGEST_MULTIPLIED_POWER = 8
+_SAME = 1e-12  # relative, so that 0.1 + 0.2 == 0.3
 
 
 @dataclass(frozen=True)
@@ -77,9 +79,14 @@ class Graph:
             case ast.BinOp():
                 left, right = self.formula(tree.left, names), self.formula(tree.right, names)
                 return self.apply(Op[OPERATORS[type(tree.op)]], left, right)
-            case ast.Call(func=ast.Name(id="where"), args=[ast.Compare() as test, *branches]):
-                sides = (test.left, *test.comparators, *branches)
-                return self._where(test.ops[0], *(self.formula(side, names) for side in sides))
+            case ast.Call(func=ast.Name(id="where"), args=[test, *branches]):
+                then, otherwise = (self.formula(branch, names) for branch in branches)
+                return self._where(test, then, otherwise, names)
+            case ast.Call(
+                func=ast.Name(id="interp"), args=[at, ast.List() as xs, ast.List() as ys]
+            ):
+                columns = ([self.formula(cell, names) for cell in side.elts] for side in (xs, ys))
+                return self._interpolated(self.formula(at, names), *columns)
             case ast.Call(func=ast.Name(id=name)):
                 return self._call(name, [self.formula(argument, names) for argument in tree.args])
         raise TypeError(f"unchecked syntax: {ast.dump(tree)}")
@@ -123,12 +130,51 @@ class Graph:
         square = self.apply(Op.mul, half, half)
         return self.apply(Op.mul, square, base) if exponent % 2 else square
 
-    def _where(self, sign: ast.cmpop, left: Node, right: Node, then: Node, otherwise: Node) -> Node:
+    def _where(
+        self, test: ast.expr, then: Node, otherwise: Node, names: Mapping[str, Node]
+    ) -> Node:
+        """Later tests count only where earlier ones leave it open, so they may be NaN elsewhere."""
+        match test:
+            case ast.BoolOp(op=ast.And()):
+                for part in reversed(test.values):
+                    then = self._where(part, then, otherwise, names)
+                return then
+            case ast.BoolOp():
+                for part in reversed(test.values):
+                    otherwise = self._where(part, then, otherwise, names)
+                return otherwise
+            case ast.UnaryOp():
+                return self._where(test.operand, otherwise, then, names)
+            case ast.Compare():
+                sides = [self.formula(side, names) for side in (test.left, *test.comparators)]
+                for sign, pair in reversed(list(zip(test.ops, pairwise(sides), strict=True))):
+                    then = self._compare(sign, *pair, then, otherwise)
+                return then
+        raise TypeError(f"unchecked syntax: {ast.dump(test)}")
+
+    def _compare(
+        self, sign: ast.cmpop, left: Node, right: Node, then: Node, otherwise: Node
+    ) -> Node:
         if isinstance(sign, ast.GtE | ast.Lt):
             left, right = right, left
-        if isinstance(sign, ast.Lt | ast.Gt):
+        if isinstance(sign, ast.Lt | ast.Gt | ast.NotEq):
             then, otherwise = otherwise, then
-        return self.apply(Op.select, self.apply(Op.sub, left, right), then, otherwise)
+        test = self.apply(Op.sub, left, right)
+        if isinstance(sign, ast.Eq | ast.NotEq):
+            slack = self.apply(Op.mul, self.apply(Op.abs, right), self.number(_SAME))
+            test = self.apply(Op.sub, self.apply(Op.abs, test), slack)
+        return self.apply(Op.select, test, then, otherwise)
+
+    def _interpolated(self, at: Node, xs: list[Node], ys: list[Node]) -> Node:
+        """A sum of ramps, which has no step for a solver to mind. It is flat past both ends."""
+        total = ys[0]
+        for (left, right), (start, end) in zip(pairwise(xs), pairwise(ys), strict=True):
+            within = self.apply(Op.min, self.apply(Op.max, at, left), right)
+            along = self.apply(Op.sub, within, left)
+            share = self.apply(Op.div, along, self.apply(Op.sub, right, left))
+            rise = self.apply(Op.mul, share, self.apply(Op.sub, end, start))
+            total = self.apply(Op.add, total, rise)
+        return total
 
     def _call(self, name: str, arguments: list[Node]) -> Node:
         if name in ("min", "max"):

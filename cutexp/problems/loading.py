@@ -4,20 +4,46 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from cutexp.errors import InputError
 from cutexp.files.catalog import Catalog
 from cutexp.files.code import find_code
 from cutexp.files.places import CONF
 from cutexp.files.yaml_file import read_yaml
 from cutexp.problems import pymoo_problems
+from cutexp.problems.live_code import LiveCode
 from cutexp.problems.problem import Problem
 from cutexp.problems.schema import ProblemFile
 from cutexp.problems.simulator import check_signature
 from cutexp.support.validation import validated
 
 
-def load_problem(problem: str | Path, /, **constants: float) -> Problem:
-    """Load a built-in problem by name, or a problem file by path, with some constants changed."""
-    return find_problem(problem, constants, Catalog())
+def load_problem(problem: Any, /, **constants: float | str) -> Problem:
+    """A problem from its name, its file's path, a dict of such a file's keys, or a pymoo problem.
+
+    Keywords change constants, or hold variables at a value.
+    """
+    return as_problem(problem, constants, Catalog())
+
+
+def as_problem(given: Any, constants: Mapping[str, Any], catalog: Catalog) -> Problem:
+    if isinstance(given, Problem):
+        return given.varied(constants) if constants else given
+    if isinstance(given, str | Path):
+        return find_problem(given, constants, catalog)
+    if isinstance(given, Mapping):
+        return build_problem({"name": "problem", **given}, constants, None, catalog)
+    if pymoo_problems.is_pymoo(given):
+        return build_problem(pymoo_problems.describe_object(given), constants)
+    if callable(given):
+        raise InputError(
+            "A function alone has no bounds or objectives. Give it as the simulator of a dict: "
+            "{'variables': {'x': {'low': 0, 'high': 1}}, "
+            "'simulator': {'function': f, 'outputs': ['y']}, "
+            "'objectives': {'y': {'minimize': 'y'}}}."
+        )
+    raise InputError(
+        f"A problem is a name, a path, a dict or a pymoo problem, not {repr(given)[:60]}."
+    )
 
 
 def find_problem(name: str | Path, constants: Mapping[str, Any], catalog: Catalog) -> Problem:
@@ -37,12 +63,27 @@ def build_problem(
     """A problem from the content of a problem file, which lies at `path` if anywhere."""
     shipped = path is not None and path.is_relative_to(CONF)
     place = str(path) if path and not shipped else str(content.get("name", "the problem"))
+    content, live = _without_function(content)
     spec = validated(ProblemFile, content, place)
     origin = str(path.resolve()) if path and not shipped else ""
     if spec.simulator is None:
         return Problem(spec, constants, None, origin)
     folders = [path.parent if path else Path(), *(catalog.users if catalog else [])]
-    code = find_code(spec.simulator.function, folders, f"{place}: simulator", spec.simulator.files)
+    code = live or find_code(
+        spec.simulator.function, folders, f"{place}: simulator", spec.simulator.files
+    )
     problem = Problem(spec, constants, code, origin)
     check_signature(code, spec.simulator, problem.inputs, f"{place}: simulator")
     return problem
+
+
+def _without_function(content: Mapping[str, Any]) -> tuple[Mapping[str, Any], LiveCode | None]:
+    """A function object gives way to its name."""
+    simulator = content.get("simulator")
+    if callable(simulator):
+        raise InputError("Name what it returns: 'simulator': {'function': f, 'outputs': ['y']}.")
+    if not isinstance(simulator, Mapping) or not callable(simulator.get("function")):
+        return content, None
+    live = LiveCode.of(simulator["function"])
+    named = {**simulator, "function": f"{live.module}:{live.attribute}"}
+    return {**content, "simulator": named}, live

@@ -1,82 +1,108 @@
 """Resolves every name of a problem file into a graph of operations."""
 
 import ast
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+
+import numpy as np
 
 from cutexp.errors import InputError, suggest
-from cutexp.problems.formula import names_in, parse, parse_comparisons
+from cutexp.problems import fitted
+from cutexp.problems.formula import Comparison, compared_label, names_in, parse, parse_comparisons
 from cutexp.problems.graph import Graph, Node
 from cutexp.problems.interpreter import Op
+from cutexp.problems.limits import Limit
 from cutexp.problems.schema import ProblemFile, Variable
+from cutexp.problems.variables import Steps, look_up, spread
 
 # Bounds that meet, as in a plan with every depth at its largest, may cross by rounding alone.
 ROUNDING = 1e-12
-
-
-@dataclass(frozen=True)
-class Limit:
-    """One side of a constraint: `quantity <= bound`, or `quantity >= bound` for a floor."""
-
-    name: str
-    quantity: str
-    bound: str
-    is_floor: bool
-
-    def __str__(self) -> str:
-        return f"{self.quantity} {'>=' if self.is_floor else '<='} {self.bound}"
+SIZE_SAMPLES = 64
 
 
 class Model:
-    """The graph's inputs are a column a variable, then a column a simulator output.
+    """The graph's inputs are a column a variable, then a column an output.
 
     With `from_cube` the variables' columns are coordinates of the unit cube, else their values.
     """
 
-    def __init__(self, spec: ProblemFile, place: str, from_cube: bool) -> None:
-        self.spec, self.place, self.from_cube = spec, place, from_cube
-        outputs = spec.simulator.outputs if spec.simulator else []
-        self.graph = Graph(len(spec.variables) + len(outputs))
+    def __init__(
+        self,
+        spec: ProblemFile,
+        place: str,
+        from_cube: bool,
+        held: Mapping[str, float] | None = None,
+    ) -> None:
+        self.spec, self.place, self.from_cube, self.held = spec, place, from_cube, held or {}
+        self.graph = Graph(len(spec.variables) + len(spec.outputs))
         self.names: dict[str, Node] = {
-            name: len(spec.variables) + at for at, name in enumerate(outputs)
+            name: len(spec.variables) + at for at, name in enumerate(spec.outputs)
         }
         self.bounds: dict[str, tuple[Node, Node]] = {}
+        self.steps: dict[str, Steps] = {}
         self.crossings: dict[str, Node] = {}  # above zero where a variable has no allowed value
-        self._kinds = self._declare(outputs)
+        self._fitted = fitted.definitions(spec)
+        self._kinds = self._declare()
         self._define_all()
-        self.limits = [
-            limit
-            for name, text in spec.constraints.items()
-            for limit in self.read_limits(name, text, f"{place}: constraints.{name}")
-        ]
 
     def node(self, text: str, place: str) -> Node:
-        return self.graph.formula(self._parse(text, place), self.names)
+        return self._build(self._parse(text, place), place)
+
+    def fixed_number(self, text: str, place: str) -> float:
+        return self._fixed(self.node(text, place), place)
 
     def read_limits(self, name: str, text: str, place: str) -> list[Limit]:
-        limits = []
-        for link in parse_comparisons(text, place):
-            fixed = [
-                self.node(side, place) in self.graph.numbers for side in (link.lesser, link.greater)
-            ]
-            is_floor = fixed[0] if fixed[0] != fixed[1] else link.written_as_floor
-            sides = (link.greater, link.lesser) if is_floor else (link.lesser, link.greater)
-            limits.append(Limit(name, *sides, is_floor))
-        return limits
+        return [self._limit(name, link, place) for link in parse_comparisons(text, place)]
 
     def excess(self, limit: Limit) -> Node:
         """Above zero where the limit is broken, as a share of its bound."""
-        quantity, bound = self.node(limit.quantity, self.place), self.node(limit.bound, self.place)
-        sides = (bound, quantity) if limit.is_floor else (quantity, bound)
-        return self.graph.apply(Op.excess, *sides, bound)
+        sides = self.sides(limit)
+        return self.graph.apply(Op.max, *sides) if limit.is_equality else sides[0]
 
-    def _declare(self, outputs: list[str]) -> dict[str, str]:
+    def sides(self, limit: Limit) -> list[Node]:
+        """The excess in smooth parts. An equality is a narrow band, and so has two."""
+        graph = self.graph
+        quantity, bound = self.node(limit.quantity, self.place), self.node(limit.bound, self.place)
+        if not limit.is_equality:
+            ordered = (bound, quantity) if limit.is_floor else (quantity, bound)
+            return [graph.apply(Op.excess, *ordered, bound)]
+        size = graph.apply(Op.max, graph.apply(Op.abs, bound), graph.number(limit.least_size))
+        miss, allowed = graph.apply(Op.excess, quantity, bound, size), self.spec.tolerance
+        return [
+            graph.apply(Op.sub, side, graph.number(allowed))
+            for side in (miss, graph.apply(Op.neg, miss))
+        ]
+
+    def _limit(self, name: str, link: Comparison, place: str) -> Limit:
+        nodes = [self.node(side, place) for side in (link.lesser, link.greater)]
+        fixed = [node in self.graph.numbers for node in nodes]
+        turned = fixed[0] if fixed[0] != fixed[1] else link.written_as_floor
+        sides = (link.greater, link.lesser) if turned else (link.lesser, link.greater)
+        if not link.equal:
+            return Limit(name, *sides, turned)
+        sized = any(self.graph.numbers.get(node) for node in nodes)
+        return Limit(name, *sides, False, True, 0.0 if sized else self._least_size(nodes))
+
+    def _least_size(self, sides: list[Node]) -> float:
+        """1, or less for sides that are usually small, such as a deflection in metres."""
+        points = np.random.default_rng(0).random((SIZE_SAMPLES, self.graph.inputs))
+        points[:, len(self.spec.variables) :] = math.nan
+        sizes = np.fmax(*np.abs(self.graph.program(sides)(points)).T)
+        sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
+        return min(1.0, 10.0 ** math.ceil(math.log10(np.median(sizes)))) if len(sizes) else 1.0
+
+    def _declare(self) -> dict[str, str]:
         spec = self.spec
         declared = [(name, "constants") for name in spec.constants]
         for name, variable in spec.variables.items():
             declared.append((name, "variables"))
             declared += [(brought, f"variables.{name}.choices") for brought in _brought(variable)]
-        declared += [(name, "simulator.outputs") for name in outputs]
+        source = "simulator.outputs" if spec.simulator else "measured"
+        declared += [(name, source) for name in spec.outputs]
+        declared += [(name, "tables") for name in spec.tables]
+        declared += [(name, "fitted") for name in self._fitted]
         declared += [(name, "formulas") for name in spec.formulas]
         # `wear: {minimize: wear}` marks an existing name as an objective.
         known = {name for name, _ in declared}
@@ -95,31 +121,78 @@ class Model:
         return kinds
 
     def _parse(self, text: str, place: str) -> ast.expr:
-        tree = parse(text, place)
+        """The tree, with each table written out and each label as its index."""
+        tree, labelled = parse(text, place), set()
+        for node in list(ast.walk(tree)):
+            match node:
+                case ast.Call(func=ast.Name(id="interp"), args=[_, ast.Name(id=table)]):
+                    node.args[1:] = self._table(table, place)
+                case ast.Compare() if test := compared_label(node):
+                    node.comparators = [ast.Constant(self._label_index(*test, place))]
+                    labelled.add(node.left)
         for name in names_in(tree):
             if name not in self._kinds:
                 raise InputError(f"{place}: unknown name '{name}'. {suggest(name, self._kinds)}")
-            if name in self.spec.variables and self.spec.variables[name].labels:
-                raise InputError(
-                    f"{place}: '{name}' is a choice among names, not a number. "
-                    "Let each choice bring a constant, and use that."
-                )
+            if name in self.spec.tables:
+                raise InputError(f"{place}: '{name}' is a table. Read it as interp(x, {name}).")
+            if name in self.spec.variables and (labels := self.spec.variables[name].labels):
+                uses = (one for one in ast.walk(tree) if getattr(one, "id", None) == name)
+                if not labelled.issuperset(uses):
+                    raise InputError(
+                        f"{place}: '{name}' is a choice among names, not a number. Let each choice "
+                        f"bring a constant, or write where({name} == {labels[0]!r}, a, b)."
+                    )
         return tree
+
+    def _table(self, name: str, place: str) -> list[ast.expr]:
+        tables = self.spec.tables
+        if name not in tables:
+            raise InputError(f"{place}: unknown table '{name}'. {suggest(name, tables)}")
+        return [
+            ast.List([parse(cell, f"{self.place}: tables.{name}") for cell in column])
+            for column in zip(*tables[name], strict=True)
+        ]
+
+    def _label_index(self, name: str, label: str, place: str) -> int:
+        labels = self.spec.variables[name].labels if name in self.spec.variables else None
+        if not labels:
+            raise InputError(f"{place}: '{name}' is no choice among names, so it is never text.")
+        if label not in labels:
+            raise InputError(f"{place}: {name} has no choice '{label}'. {suggest(label, labels)}")
+        return labels.index(label)
+
+    def _build(self, tree: ast.expr, place: str) -> Node:
+        for node in ast.walk(tree):
+            match node:
+                case ast.Call(func=ast.Name(id="interp"), args=[_, ast.List(elts=cells), _]):
+                    xs = [self.graph.numbers.get(self._build(cell, place)) for cell in cells]
+                    if not all(a is not None and b is not None and a < b for a, b in pairwise(xs)):
+                        raise InputError(
+                            f"{place}: the first column of a table for interp() must rise from "
+                            "row to row, and may depend only on constants."
+                        )
+        return self.graph.formula(tree, self.names)
+
+    def _fixed(self, node: Node, place: str) -> float:
+        value = self.graph.numbers.get(node)
+        if value is None:
+            raise InputError(f"{place}: this may depend only on constants.")
+        if not math.isfinite(value):
+            raise InputError(f"{place}: this comes to {value}, not to a finite number.")
+        return value
 
     def _define_all(self) -> None:
         spec = self.spec
-        texts = {name: objective.formula for name, objective in spec.objectives.items()}
-        texts = {name: text for name, text in texts.items() if self._kinds[name] == "objectives"}
-        trees = {
-            name: [self._parse(text, f"{self.place}: {self._kinds[name]}.{name}")]
-            for name, text in (spec.constants | spec.formulas | texts).items()
-        }
-        needs: dict[str, list[str]] = {}
+        goals = {name: objective.formula for name, objective in spec.objectives.items()}
+        goals = {name: text for name, text in goals.items() if self._kinds[name] == "objectives"}
+        texts = {name: [text] for name, text in (spec.constants | spec.formulas | goals).items()}
+        needs = {name: definition.needs for name, definition in self._fitted.items()}
         for name, variable in spec.variables.items():
-            place = f"{self.place}: variables.{name}"
-            ends = (variable.low, variable.high)
-            trees[name] = [self._parse(end, place) for end in ends if end is not None]
+            given = (variable.low, variable.high, variable.step)
+            texts[name] = [text for text in given if text is not None]
             needs |= {brought: [name] for brought in _brought(variable)}
+        places = {name: f"{self.place}: {self._kinds[name]}.{name}" for name in texts}
+        trees = {name: [self._parse(t, places[name]) for t in own] for name, own in texts.items()}
         needs |= {name: [n for tree in own for n in names_in(tree)] for name, own in trees.items()}
         try:
             order = list(TopologicalSorter(needs).static_order())
@@ -128,57 +201,70 @@ class Model:
             raise InputError(f"{self.place}: formulas depend on themselves: {cycle}.") from None
         columns = {name: column for column, name in enumerate(spec.variables)}
         for name in order:
-            nodes = [self.graph.formula(tree, self.names) for tree in trees.get(name, [])]
-            if name in columns:
-                self._define_variable(name, columns[name], nodes)
+            nodes = [self._build(tree, places[name]) for tree in trees.get(name, [])]
+            if name in columns and nodes:
+                self._define_range(name, columns[name], *nodes)
+            elif name in columns:
+                self._define_choice(name, columns[name])
+            elif name in self._fitted:
+                self.names[name] = self._fitted[name].build(self.graph, self.names)
             elif nodes:
                 self.names[name] = nodes[0]
 
-    def _define_variable(self, name: str, column: Node, ends: list[Node]) -> None:
+    def _define_range(
+        self, name: str, column: Node, low: Node, high: Node, step: Node | None = None
+    ) -> None:
         graph, variable = self.graph, self.spec.variables[name]
-        if variable.choices:
-            self._define_choice(name, column)
-            return
-        low, high = ends
         if variable.type == "integer":
             low, high = graph.apply(Op.ceil, low), graph.apply(Op.floor, high)
+        if step is not None:
+            self.steps[name] = steps = Steps(graph, low, self._step(name, step))
+            low, high = steps.at_least(low), steps.at_most(high)
         self.bounds[name] = (low, high)
         if low not in graph.numbers or high not in graph.numbers:
             crossing = graph.apply(Op.excess, low, high, high)
+            if name in self.held:
+                value = graph.number(self.held[name])
+                pairs = ((low, value), (value, high))
+                crossing = graph.apply(Op.max, *(graph.apply(Op.excess, *p, high) for p in pairs))
             self.crossings[name] = graph.apply(Op.sub, crossing, graph.number(ROUNDING))
         if not self.from_cube:
             self.names[name] = column
-        elif variable.type == "real":
-            op = Op.spread_log if variable.scale == "log" else Op.spread
-            self.names[name] = graph.apply(op, column, low, high)
-        elif variable.scale == "log":
-            spread = graph.apply(
-                Op.spread_log, column, low, graph.apply(Op.add, high, graph.number(1))
-            )
-            self.names[name] = graph.apply(Op.min, graph.apply(Op.floor, spread), high)
+        elif name in self.held:
+            self.names[name] = self._holding(name, column)
+        elif name in self.steps:
+            self.names[name] = self.steps[name].spread(column, low, high, variable.scale == "log")
         else:
-            self.names[name] = graph.apply(Op.spread_whole, column, low, high)
+            self.names[name] = spread(graph, variable, column, low, high)
+
+    def _step(self, name: str, node: Node) -> float:
+        place = f"{self.place}: variables.{name}.step"
+        step = self._fixed(node, place)
+        if step <= 0:
+            raise InputError(f"{place}: should be above 0, but is {step:g}.")
+        if self.spec.variables[name].type == "integer" and step % 1:
+            raise InputError(f"{place}: an integer's step is a whole number, not {step:g}.")
+        return step
+
+    def _holding(self, name: str, column: Node) -> Node:
+        """Not a plain number, which would turn limits and steps that use it into fixed ones."""
+        value = self.graph.number(self.held[name])
+        return self.graph.apply(Op.spread, column, value, value)
 
     def _define_choice(self, name: str, column: Node) -> None:
         graph, variable = self.graph, self.spec.variables[name]
         options = list((variable.choices or {}).values())
         values = variable.levels or [float(index) for index in range(len(options))]
         self.names[name] = column
-        if self.from_cube:
+        if self.from_cube and name in self.held:
+            self.names[name] = self._holding(name, column)
+        elif self.from_cube:
             last = graph.number(len(options) - 1)
             index = graph.apply(Op.spread_whole, column, graph.number(0), last)
-            self.names[name] = self._look_up(index, dict(enumerate(values)))
+            self.names[name] = look_up(graph, index, dict(enumerate(values)))
         for brought in _brought(variable):
             table = {value: option[brought] for value, option in zip(values, options, strict=True)}
-            self.names[brought] = self._look_up(self.names[name], table)
-
-    def _look_up(self, key: Node, table: dict[float, float]) -> Node:
-        graph = self.graph
-        found = graph.number(float("nan"))
-        for wanted, value in table.items():
-            distance = graph.apply(Op.abs, graph.apply(Op.sub, key, graph.number(wanted)))
-            found = graph.apply(Op.select, distance, graph.number(value), found)
-        return found
+            self.names[brought] = look_up(graph, self.names[name], table)
 
 
 def _brought(variable: Variable) -> list[str]:

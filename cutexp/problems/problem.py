@@ -8,19 +8,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cutexp.errors import InputError, suggest
+from cutexp.errors import InputError
 from cutexp.files.code import Code
 from cutexp.files.digest import digest
 from cutexp.pareto.indicators import Box
 from cutexp.pareto.population import Population
+from cutexp.problems import fitted
+from cutexp.problems.changes import apply_changes
 from cutexp.problems.checks import check_model
 from cutexp.problems.formula import names_in, parse
 from cutexp.problems.graph import Node, Program
 from cutexp.problems.interpreter import Op, split_scores
-from cutexp.problems.model import Limit, Model
+from cutexp.problems.limits import Limit
+from cutexp.problems.model import Model
 from cutexp.problems.schema import ProblemFile
 from cutexp.problems.simulator import simulate
-from cutexp.support.arrays import Floats, Points
+from cutexp.problems.variables import Steps
+from cutexp.support.arrays import Flags, Floats, Points
 from cutexp.support.validation import validated
 
 if TYPE_CHECKING:
@@ -43,15 +47,20 @@ class Problem:
     ) -> None:
         self.original, self.code, self.path = spec, code, path
         self.place = path or spec.name
-        self.spec, self.changed = _with_constants(spec, changed or {}, self.place)
+        changes = apply_changes(spec, changed or {}, self.place)
+        self.spec, self.changed, self.held = changes.spec, changes.texts, changes.held
         self.name = spec.name
         self.variables = list(spec.variables)
         self.objectives = list(spec.objectives)
-        self.outputs = spec.simulator.outputs if spec.simulator else []
+        self.outputs = spec.outputs
         self.signs = np.array([objective.sign for objective in spec.objectives.values()])
-        self._cube = Model(self.spec, self.place, from_cube=True)
+        self._cube = Model(self.spec, self.place, from_cube=True, held=self.held)
         check_model(self._cube)
-        self.limits: list[Limit] = self._cube.limits
+        self.limits = [
+            limit
+            for name, text in (self.spec.constraints | fitted.constraints(self.spec)).items()
+            for limit in self._cube.read_limits(name, text, f"{self.place}: constraints.{name}")
+        ]
 
     def __repr__(self) -> str:
         return (
@@ -70,6 +79,14 @@ class Problem:
     def digest(self) -> str:
         """Changes with whatever can change a result, and not with units, notes or the set-up."""
         spec = self.spec
+        # Only where they are used, so that other problems keep the digests of their stored runs.
+        optional = {
+            "steps": {name: v.step for name, v in spec.variables.items() if v.step},
+            "tables": spec.tables,
+            "fitted": fitted.digested(spec),
+            "measured": list(spec.measured),
+            "tolerance": bool(self.equalities) and spec.tolerance,
+        }
         return digest(
             [
                 self.label,
@@ -82,6 +99,7 @@ class Problem:
                 spec.box,
                 spec.simulator and spec.simulator.model_dump(exclude_defaults=True),
                 self.code and self.code.digest,
+                *([key, value] for key, value in optional.items() if value),
             ]
         )
 
@@ -109,11 +127,34 @@ class Problem:
         return Box.around(ends.T * self.signs)
 
     @property
+    def continuous(self) -> Flags:
+        """Which variables move smoothly: no integers, choices or steps, and none that is held."""
+        kinds = self.spec.variables.items()
+        return np.array([kind.continuous and name not in self.held for name, kind in kinds])
+
+    @property
+    def names(self) -> list[str]:
+        """All that a formula can refer to."""
+        return [*self._cube.names, *self.spec.tables]
+
+    @property
+    def steps(self) -> dict[str, Steps]:
+        return self._cube.steps
+
+    @property
+    def equalities(self) -> list[int]:
+        """The columns of `score_terms` that hold an equality's upper side.
+
+        The lower sides are the last columns, in the same order. A point meets an equality exactly
+        where its two sides are equal.
+        """
+        return [len(self.objectives) + at for at, one in enumerate(self.limits) if one.is_equality]
+
+    @property
     def has_steps(self) -> bool:
         """Whether a score jumps as a continuous variable moves."""
         graph = self._cube.graph
-        variables = enumerate(self.spec.variables.values())
-        moving = graph.depending_on([column for column, kind in variables if kind.continuous])
+        moving = graph.depending_on(np.flatnonzero(self.continuous).tolist())
         return any(
             op in (Op.floor, Op.ceil, Op.select) and operands[0] in moving
             for node in graph.needed_by(self._score_nodes)
@@ -124,6 +165,18 @@ class Problem:
     @property
     def no_points(self) -> Population:
         return Population.empty(len(self.variables), len(self.objectives), len(self.outputs))
+
+    def varied(self, changed: Mapping[str, Any] | None = None, **sections: Any) -> "Problem":
+        """The same problem with further changes, and with these sections of its file replaced."""
+        spec = self.original.model_copy(update=sections)
+        return Problem(spec, self.changed | dict(changed or {}), self.code, self.path)
+
+    def check_scorable(self) -> None:
+        if self.spec.measured:
+            raise InputError(
+                f"{self.name} takes {', '.join(self.outputs)} from trial cuts, so no search can "
+                "score it. Use `plan`, `next` and `solve --trials`."
+            )
 
     def score(self, points: Points, deadline: float = math.inf) -> Population:
         """Score points of the cube. A slow simulator scores only the first ones by `deadline`."""
@@ -175,7 +228,7 @@ class Problem:
 
     def read_limits(self, text: str, place: str) -> list[Limit]:
         """A further constraint, such as `wear <= 5`, checked against the problem's names."""
-        return self._model.read_limits(text, text, place)
+        return self._cube.read_limits(text, text, place)
 
     def excess(self, limits: Sequence[Limit], values: Floats, outputs: Floats | None) -> Floats:
         """A column a limit: above zero where it is broken, as a share of its bound."""
@@ -220,7 +273,9 @@ class Problem:
             cube.names[name] if sign > 0 else cube.graph.apply(Op.neg, cube.names[name])
             for name, sign in zip(self.objectives, self.signs, strict=True)
         ]
-        return [*objectives, *map(cube.excess, self.limits), *cube.crossings.values()]
+        sides = [cube.sides(limit) for limit in self.limits]
+        lower = [node for pair in sides for node in pair[1:]]
+        return [*objectives, *(pair[0] for pair in sides), *cube.crossings.values(), *lower]
 
     @cached_property
     def _scoring(self) -> Program:
@@ -253,6 +308,7 @@ class Problem:
         return self._programs[tuple(nodes)](self._padded(values, outputs))
 
     def _simulate(self, inputs: Floats, deadline: float = math.inf) -> Floats:
+        self.check_scorable()
         assert self.code is not None
         assert self.spec.simulator is not None
         columns = {name: self._shown(name, inputs[:, at]) for at, name in enumerate(self.inputs)}
@@ -265,20 +321,3 @@ class Problem:
         if variable and variable.type == "integer" and np.all(column % 1 == 0):
             return column.astype(np.int64)
         return column.copy()
-
-
-def _with_constants(
-    spec: ProblemFile, changed: Mapping[str, Any], place: str
-) -> tuple[ProblemFile, dict[str, str]]:
-    """The file with `changed` set, and those of them that differ from the file's own."""
-    for name in changed:
-        if name not in spec.constants:
-            raise InputError(
-                f"{spec.name} has no constant '{name}'. {suggest(name, spec.constants)}"
-            )
-    if not changed:
-        return spec, {}
-    numbers = {name: v.item() if isinstance(v, np.generic) else v for name, v in changed.items()}
-    content = spec.model_dump(exclude_defaults=True) | {"constants": spec.constants | numbers}
-    new = validated(ProblemFile, content, place)
-    return new, {name: text for name, text in new.constants.items() if text != spec.constants[name]}

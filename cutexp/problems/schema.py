@@ -2,48 +2,40 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from cutexp.problems.formula import is_name
+from cutexp.problems.fields import Formula, Name, Text, as_formula
+from cutexp.problems.fitted import FittedSections
+from cutexp.problems.simulator_schema import Simulator
 from cutexp.support.validation import Schema
 
 MAX_VARIABLES = 1_000
 MAX_OBJECTIVES = 30
 MAX_CHOICES = 1_000
-WEAK_R2 = 0.5
-
-
-def number_text(value: float) -> str:
-    """The shortest text that reads back as `value`; 8 and 8.0 give the same."""
-    return repr(float(value)).removesuffix(".0")
-
-
-def _as_formula(value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, int | float | str):
-        raise ValueError("should be a number or a formula")
-    return value if isinstance(value, str) else number_text(value)
-
-
-def _as_text(value: Any) -> Any:
-    return str(value) if isinstance(value, int | float) else value
+MAX_TABLE_ROWS = 200
+EQUALITY_TOLERANCE = 1e-5
 
 
 def _as_choices(value: Any) -> Any:
     if not isinstance(value, list):
         return value
-    choices: dict[str, dict[str, float]] = {_as_formula(choice): {} for choice in value}
+    choices: dict[str, dict[str, float]] = {as_formula(choice): {} for choice in value}
     if len(choices) < len(value):
         raise ValueError("a choice is listed twice")
     return choices
 
 
-def _checked_name(name: str) -> str:
-    if not is_name(name):
-        raise ValueError(
-            f"'{name}' cannot be a name. Use letters, digits and _, start with a letter, "
-            "and avoid 'pi', 'run' and Python's keywords"
-        )
-    return name
+def _as_rows(table: Any) -> Any:
+    return list(table.items()) if isinstance(table, dict) else table
+
+
+def _as_measured(measured: Any) -> Any:
+    """A list of names, or names without a unit, will do."""
+    if isinstance(measured, list) and all(isinstance(name, str) for name in measured):
+        measured = dict.fromkeys(measured)
+    if not isinstance(measured, dict):
+        return measured
+    return {name: {} if entry is None else entry for name, entry in measured.items()}
 
 
 def _as_groups(setup: Any) -> Any:
@@ -59,13 +51,15 @@ def _as_groups(setup: Any) -> Any:
     return groups
 
 
-Formula = Annotated[str, BeforeValidator(_as_formula)]
-Text = Annotated[str, BeforeValidator(_as_text)]
-Name = Annotated[str, AfterValidator(_checked_name)]
 Choices = Annotated[
     dict[str, dict[Name, float]], BeforeValidator(_as_choices), Field(max_length=MAX_CHOICES)
 ]
 Resolution = Annotated[float, Field(gt=0)]
+Curve = Annotated[
+    list[tuple[Formula, Formula]],
+    BeforeValidator(_as_rows),
+    Field(min_length=2, max_length=MAX_TABLE_ROWS),
+]
 
 
 class Variable(Schema):
@@ -73,6 +67,7 @@ class Variable(Schema):
     high: Formula | None = None
     type: Literal["real", "integer"] = "real"
     scale: Literal["linear", "log"] = "linear"
+    step: Formula | None = None
     choices: Choices | None = None
     unit: Text = ""
     resolution: Resolution | None = None  # the finest step that the machine can be set to
@@ -84,13 +79,15 @@ class Variable(Schema):
         if self.choices is not None:
             if self.low is not None or self.high is not None or not self.choices:
                 raise ValueError("give at least one choice, and neither 'low' nor 'high'")
+            if self.step is not None:
+                raise ValueError("give 'step' with 'low' and 'high', not with 'choices'")
             if len({frozenset(brought) for brought in self.choices.values()}) > 1:
                 raise ValueError("every choice must bring the same constants")
         return self
 
     @property
     def continuous(self) -> bool:
-        return self.choices is None and self.type == "real"
+        return self.choices is None and self.type == "real" and self.step is None
 
     @property
     def levels(self) -> list[float] | None:
@@ -138,13 +135,8 @@ class Dial(Schema):
         return value if isinstance(value, dict | Dial) else {"formula": value}
 
 
-class Simulator(Schema):
-    function: str
-    inputs: list[Name] | None = None  # all variables, if not given
-    outputs: Annotated[list[Name], Field(min_length=1)]
-    vectorized: bool = False
-    files: list[str] = Field(default_factory=list)
-    options: dict[str, Any] = Field(default_factory=dict)  # further keyword arguments
+class Measured(Schema):
+    unit: Text = ""
 
 
 class Baseline(Schema):
@@ -152,29 +144,7 @@ class Baseline(Schema):
     table: str
 
 
-class FittedModel(Schema):
-    model: str
-    runs: int
-    training_r2: float
-    cv_r2: float
-    cv_rmse: float
-    column: Text = ""
-
-    def caution(self, name: str) -> str:
-        if self.cv_r2 <= 0:
-            return (
-                f"No model predicts {name} better than its mean does (cross-validated "
-                f"R² = {self.cv_r2:.2f}). Settings optimised on it mean nothing."
-            )
-        if self.cv_r2 < WEAK_R2:
-            return (
-                f"The model of {name} is weak, and not much better than its mean: it explains "
-                f"{self.cv_r2:.0%} of the variation in new trials."
-            )
-        return ""
-
-
-class ProblemFile(Schema):
+class ProblemFile(FittedSections):
     name: Annotated[Text, Field(min_length=1, max_length=200)]
     description: Text = ""
     source: Text = ""
@@ -182,16 +152,20 @@ class ProblemFile(Schema):
     constants: dict[Name, Formula] = Field(default_factory=dict)
     variables: Annotated[dict[Name, Variable], Field(min_length=1, max_length=MAX_VARIABLES)]
     simulator: Simulator | None = None
+    measured: Annotated[dict[Name, Measured], BeforeValidator(_as_measured)] = Field(
+        default_factory=dict
+    )
+    tables: dict[Name, Curve] = Field(default_factory=dict)
     formulas: dict[Name, Formula] = Field(default_factory=dict)
     objectives: Annotated[dict[Name, Objective], Field(min_length=1, max_length=MAX_OBJECTIVES)]
     constraints: dict[str, str] = Field(default_factory=dict)
+    tolerance: Annotated[float, Field(ge=1e-8, le=0.1)] = EQUALITY_TOLERANCE
     results: list[Name] = Field(default_factory=list)
     setup: Annotated[dict[str, dict[str, Dial]], BeforeValidator(_as_groups)] = Field(
         default_factory=dict
     )
     box: dict[Name, tuple[Formula, Formula]] | None = None
     baseline: Baseline | None = None
-    fitted: dict[Name, FittedModel] = Field(default_factory=dict)
 
     @model_validator(mode="before")
     @classmethod
@@ -199,3 +173,14 @@ class ProblemFile(Schema):
         if not isinstance(content, dict):
             return content
         return {key: value for key, value in content.items() if value is not None}
+
+    @model_validator(mode="after")
+    def _has_one_source_of_outputs(self) -> Self:
+        if self.simulator and self.measured:
+            raise ValueError("give either 'simulator' or 'measured', not both")
+        return self
+
+    @property
+    def outputs(self) -> list[str]:
+        """The quantities that no formula gives."""
+        return list(self.simulator.outputs if self.simulator else self.measured)

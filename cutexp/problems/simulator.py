@@ -9,7 +9,7 @@ import numpy as np
 
 from cutexp.errors import InputError
 from cutexp.files.code import Code
-from cutexp.problems.schema import Simulator
+from cutexp.problems.simulator_schema import Simulator
 from cutexp.support.arrays import Floats
 
 

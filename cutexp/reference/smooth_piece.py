@@ -26,8 +26,7 @@ class SmoothPiece:
     def __init__(self, problem: Problem, fixed: Floats) -> None:
         """`fixed` is a point of the cube, of which the discrete coordinates count."""
         self.problem, self.fixed = problem, fixed
-        kinds = problem.spec.variables.values()
-        self.free = np.flatnonzero([kind.continuous for kind in kinds])
+        self.free = np.flatnonzero(problem.continuous)
         self.goals = len(problem.objectives)
         self._at: bytes | None = None
         self._terms = self._slopes = np.empty(0)

@@ -13,7 +13,8 @@ from cutexp.support.arrays import Floats, Points
 
 MOST_SETTINGS = 100  # of the integers and choices together
 MOST_CONTINUOUS = 50
-STARTS = 6
+FEWEST_STARTS = 6  # for each objective and setting
+ALL_STARTS = 40  # shared among them, where that gives more
 SWEEP = 150  # ε-constraint solves
 BETWEEN = 100  # points tried on the line between two neighbouring solutions
 FRONT_SIZE = 10_000
@@ -30,11 +31,12 @@ def solve(problem: Problem) -> Points:
         raise NotApplicableError("it has more than two objectives")
     if problem.has_steps:
         raise NotApplicableError("its formulas have steps")
-    if sum(kind.continuous for kind in problem.spec.variables.values()) > MOST_CONTINUOUS:
+    if problem.continuous.sum() > MOST_CONTINUOUS:
         raise NotApplicableError(f"it has more than {MOST_CONTINUOUS} continuous variables")
     rng = np.random.default_rng(0)
     pieces = [SmoothPiece(problem, fixed) for fixed in _discrete_settings(problem, rng)]
-    ends = [_ends(piece, rng) for piece in pieces]
+    starts = max(FEWEST_STARTS, ALL_STARTS // (len(pieces) * len(problem.objectives) ** 2))
+    ends = [_ends(piece, starts, rng) for piece in pieces]
     curves = {piece: found for piece, found in zip(pieces, ends, strict=True) if found}
     if not curves:
         raise NotApplicableError("no feasible point was found")
@@ -45,24 +47,35 @@ def solve(problem: Problem) -> Points:
     return feasible.points[front_of(feasible.objectives, FRONT_SIZE)]
 
 
+def polished(problem: Problem, start: Floats) -> Points:
+    """The local optimum of the one objective near a point of the cube; no row if none is found."""
+    if problem.continuous.sum() <= MOST_CONTINUOUS and (
+        found := SmoothPiece(problem, start).best(0, [start])
+    ):
+        return found.point[None]
+    return np.empty((0, len(start)))
+
+
 def _discrete_settings(problem: Problem, rng: np.random.Generator) -> Points:
     """A point of the cube for each combination of integers and choices."""
-    discrete = [not kind.continuous for kind in problem.spec.variables.values()]
+    discrete = ~problem.continuous
     points = rng.random((SAMPLES, len(discrete)))
-    points[:, np.logical_not(discrete)] = 0.5
+    points[:, ~discrete] = 0.5
     _, rows = np.unique(problem.decode(points)[:, discrete], axis=0, return_index=True)
     if len(rows) > MOST_SETTINGS:
-        raise NotApplicableError(f"its integers and choices have over {MOST_SETTINGS} combinations")
+        raise NotApplicableError(
+            f"its integers, steps and choices have over {MOST_SETTINGS} combinations"
+        )
     return points[rows]
 
 
-def _ends(piece: SmoothPiece, rng: np.random.Generator) -> list[Solution]:
+def _ends(piece: SmoothPiece, starts: int, rng: np.random.Generator) -> list[Solution]:
     """Each objective's own optimum. Of two objectives, ties go to the better in the other."""
     sample = piece.problem.score(piece.embed(rng.random((SAMPLES // 8, len(piece.free)))))
     ends = []
     for goal in range(piece.goals):
-        promising = np.lexsort((sample.objectives[:, goal], sample.violation))[: STARTS // 2]
-        best = piece.best(goal, [*sample.points[promising], *sample.points[: STARTS // 2]])
+        promising = np.lexsort((sample.objectives[:, goal], sample.violation))[: starts // 2]
+        best = piece.best(goal, [*sample.points[promising], *sample.points[: starts // 2]])
         if best and piece.goals == 2:
             best = piece.best(1 - goal, [best.point], best.objectives[goal]) or best
         ends += [best] if best else []

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from cutexp.islands.plan import Islands, Search
-from cutexp.problems.schema import Text
+from cutexp.problems.fields import Text
 from cutexp.support.validation import Schema
 
 Seconds = Annotated[float, Field(gt=0)]

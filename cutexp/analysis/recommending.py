@@ -1,0 +1,58 @@
+"""A card from a study."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from cutexp.analysis.pooled import pool_fronts, records_of, with_solver, yardstick_of
+from cutexp.card.card import make_card
+from cutexp.card.choosing import Wish
+from cutexp.card.content import Card
+from cutexp.errors import InputError, StudyError, suggest
+from cutexp.solving.solve import solve
+from cutexp.study.store import Store
+
+
+def problems_of(store: Store, label: str | None, only_one: bool) -> list[str]:
+    """The digests of the study's problems, or of the one with this label."""
+    keys = {title: key for key, title in store.manifest.problems.items()}
+    if label is None and only_one and len(keys) > 1:
+        raise InputError(f"The study has several problems. Give --problem. {suggest('', keys)}")
+    if label is not None and label not in keys:
+        raise InputError(f"The study has no problem '{label}'. {suggest(label, keys)}")
+    return [keys[label]] if label else list(keys.values())
+
+
+def recommend(
+    store: Store, key: str, wish: Wish, changes: Mapping[str, Any], extrapolate: bool
+) -> Card:
+    yardstick = yardstick_of(store, key)
+    problem = yardstick.problem
+    if changes or extrapolate:
+        if problem.outputs:
+            raise InputError(
+                f"The runs of {problem.label} do not hold for other values, and its simulator "
+                "would have to run again. Use `solve`, or a new study."
+            )
+        sections = {"extrapolate": True} if extrapolate else {}
+        return solve(problem.varied(changes, **sections), wish)
+    runs = pool_fronts(yardstick, records_of(store, key))
+    card = make_card(with_solver(runs, yardstick), wish)
+    if card is None:
+        raise StudyError(f"No run of {problem.label} has a result. See runs.csv.")
+    if not problem.outputs and _needs_a_search(problem.objectives, wish, card):
+        # The front holds the best points without the limit, which need not be the best within it.
+        searched = solve(problem, wish)
+        if searched.feasible:
+            note = "The study's runs did not know the limit, so it was searched anew."
+            return replace(searched, notes=[*searched.notes, note])
+    return card
+
+
+def _needs_a_search(objectives: list[str], wish: Wish, card: Card) -> bool:
+    """Only a limit on the objectives themselves leaves the best point on the front."""
+    wished = [limit for limit in card.limits if limit.name in wish.limits]
+    elsewhere = any(
+        limit.rule.partition(f" {limit.sign} ")[0] not in objectives for limit in wished
+    )
+    return elsewhere or any(limit.broken for limit in wished)

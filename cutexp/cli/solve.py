@@ -1,0 +1,23 @@
+"""Search a problem, and print what to set on the machine."""
+
+from cutexp.cli.cards import add_card_options, print_cards, wish_of
+from cutexp.cli.changes import add_set, changes_of
+from cutexp.cli.terminal import Parser
+from cutexp.files.catalog import Catalog
+from cutexp.problems.loading import find_problem
+from cutexp.solving.solve import solve
+
+
+def run(arguments: list[str]) -> int:
+    parser = Parser("solve", __doc__)
+    parser.add_argument("problem", metavar="PROBLEM", help="a name or a problem file")
+    add_set(parser)
+    add_card_options(parser)
+    parser.add_argument("--budget", type=int, help="evaluations (default: 20000 for formulas)")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_config_dir()
+    given = parser.parse_args(arguments)
+    problem = find_problem(given.problem, changes_of(given), Catalog(given.config_dir))
+    if given.extrapolate:
+        problem = problem.varied(extrapolate=True)
+    return print_cards([solve(problem, wish_of(given), given.budget, given.seed)], given.json)

@@ -1,0 +1,1 @@
+"""From a problem to a card in this process: no study, no Ray and no MLflow."""

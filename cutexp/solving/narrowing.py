@@ -1,0 +1,27 @@
+"""A problem with a user's wishes written into it, so that the search serves them."""
+
+import itertools
+from collections.abc import Sequence
+
+from cutexp.problems.problem import Problem
+from cutexp.problems.schema import Objective
+
+
+def with_limits(problem: Problem, limits: Sequence[str]) -> Problem:
+    if not limits:
+        return problem
+    return problem.varied(constraints=problem.original.constraints | {one: one for one in limits})
+
+
+def with_aim(problem: Problem, formula: str, sign: float) -> Problem:
+    """One objective in place of the file's, which stay as formulas."""
+    if problem.objectives == [formula] and problem.signs[0] == sign:
+        return problem
+    spec = problem.original
+    former = {
+        name: goal.formula for name, goal in spec.objectives.items() if goal.formula.strip() != name
+    }
+    names = (f"aim{'_' * count}" for count in itertools.count())
+    name = next(one for one in names if one not in problem.names)
+    goal = Objective(minimize=formula) if sign > 0 else Objective(maximize=formula)
+    return problem.varied(formulas=spec.formulas | former, objectives={name: goal}, box=None)
