@@ -8,7 +8,8 @@ from cutexp.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from cutexp.algorithms.base import Algorithm
-    from cutexp.api import Result, optimize, run_study
+    from cutexp.api import Result, evaluate, optimize, recommend, run_study, solve
+    from cutexp.card.content import Card
     from cutexp.pareto.population import Population
     from cutexp.problems.loading import load_problem
     from cutexp.problems.problem import Problem
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Algorithm",
+    "Card",
     "InputError",
     "Population",
     "Problem",
@@ -23,21 +25,28 @@ __all__ = [
     "Study",
     "StudyError",
     "__version__",
+    "evaluate",
     "load_problem",
     "optimize",
+    "recommend",
     "run_study",
+    "solve",
 ]
 
 # Imported on first use, so that `--help` and the workers load only what they need.
 _HOMES = {
     "Algorithm": "algorithms.base",
+    "Card": "card.content",
     "Population": "pareto.population",
     "Problem": "problems.problem",
     "Result": "api",
     "Study": "workflow",
+    "evaluate": "api",
     "load_problem": "problems.loading",
     "optimize": "api",
+    "recommend": "api",
     "run_study": "api",
+    "solve": "api",
 }
 
 

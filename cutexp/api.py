@@ -1,6 +1,7 @@
 """The functions that Python programs call. docs/python.md describes them."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,18 +12,23 @@ import pandas as pd
 from cutexp.algorithms.base import Algorithm
 from cutexp.algorithms.choice import AlgorithmFile, configured
 from cutexp.errors import InputError, suggest
+from cutexp.files.atomic import write_whole
 from cutexp.files.catalog import Catalog
+from cutexp.files.digest import digest
+from cutexp.files.places import scratch_folder
 from cutexp.islands.local import run_here
 from cutexp.islands.plan import Search
 from cutexp.pareto.archive import DEFAULT_SIZE
 from cutexp.problems.assessment import explain_closest
 from cutexp.problems.loading import load_problem
-from cutexp.problems.problem import Problem
 from cutexp.study.settings import Seeds
 from cutexp.study.yardstick import box_here
 from cutexp.support.validation import validated
 
 if TYPE_CHECKING:
+    from cutexp.card.choosing import Wish
+    from cutexp.card.content import Card
+    from cutexp.tables.frames import TableSource
     from cutexp.workflow import Study
 
 
@@ -42,7 +48,7 @@ class Result:
 
 
 def optimize(
-    problem: Problem | str | Path,
+    problem: Any,
     algorithm: str | Algorithm[Any] = "nsga2",
     *,
     budget: int = Search().budget,
@@ -52,7 +58,8 @@ def optimize(
     **settings: Any,
 ) -> Result:
     """Run one search in this process. Further keywords are the algorithm's settings."""
-    problem = problem if isinstance(problem, Problem) else load_problem(problem)
+    problem = load_problem(problem)
+    problem.check_scorable()
     layout = islands if isinstance(islands, dict) else {"count": islands}
     search = validated(
         Search, {"budget": budget, "archive": archive, "islands": layout}, "optimize"
@@ -86,6 +93,64 @@ def optimize(
     )
 
 
+def solve(
+    problem: Any,
+    *,
+    limit: str | Sequence[str] = (),
+    minimize: str | None = None,
+    maximize: str | None = None,
+    set: Mapping[str, Any] | None = None,
+    extrapolate: bool = False,
+    simulate: bool = False,
+    budget: int | None = None,
+    seed: int = 0,
+) -> "Card":
+    """Search a problem in this process, and return what to set on the machine."""
+    from cutexp.solving.solve import solve as solve_problem
+
+    loaded = load_problem(problem, **(set or {}))
+    loaded = loaded.varied(extrapolate=True) if extrapolate else loaded
+    return solve_problem(loaded, _wish(limit, minimize, maximize, simulate), budget, seed)
+
+
+def recommend(
+    study: "Study | str | Path",
+    *,
+    problem: str | None = None,
+    limit: str | Sequence[str] = (),
+    minimize: str | None = None,
+    maximize: str | None = None,
+    set: Mapping[str, Any] | None = None,
+    extrapolate: bool = False,
+    simulate: bool = False,
+) -> "Card":
+    """What to set on the machine, from a study, its folder or its name."""
+    from cutexp.analysis import recommending
+    from cutexp.study.store import Store
+
+    store = Store.find(study if isinstance(study, str | Path) else study.folder)
+    (key,) = recommending.problems_of(store, problem, only_one=True)
+    wish = _wish(limit, minimize, maximize, simulate)
+    return recommending.recommend(store, key, wish, set or {}, extrapolate)
+
+
+def evaluate(
+    problem: Any,
+    points: "TableSource",
+    *,
+    set: Mapping[str, Any] | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+) -> pd.DataFrame:
+    """Each complete row of settings with its scores, `feasible`, and the limits it has `broken`."""
+    from cutexp.solving.evaluating import scored_frame
+    from cutexp.tables.frames import as_table
+
+    loaded = load_problem(problem, **(set or {}))
+    table = as_table(points, loaded.variables, sheet, decimal)
+    return scored_frame(loaded, table, points if isinstance(points, pd.DataFrame) else None)
+
+
 def run_study(
     *arguments: str | Sequence[str], config_dir: str | Path | None = None, **settings: Any
 ) -> "Study":
@@ -99,9 +164,40 @@ def run_study(
 
     typed = [one for given in arguments for one in ([given] if isinstance(given, str) else given)]
     overrides = parse_overrides([one for one in typed if one not in ("-m", "--multirun")], True)
+    if "problem" in settings:
+        problems = [_as_file(one) for one in listed("problem", settings["problem"])]
+        settings["problem"] = problems
     for key, value in settings.items():
         overrides |= expand(key, [str(v) if isinstance(v, Path) else v for v in listed(key, value)])
     return conduct(plan_study(overrides, [config_dir] if config_dir else []), Silent())
+
+
+def _wish(
+    limit: str | Sequence[str], minimize: str | None, maximize: str | None, simulate: bool
+) -> "Wish":
+    from cutexp.card.choosing import Wish
+
+    return Wish([limit] if isinstance(limit, str) else list(limit), minimize, maximize, simulate)
+
+
+def _as_file(problem: Any) -> Any:
+    """Workers and the study folder take a problem as a file, so a dict is written into one."""
+    if isinstance(problem, str | Path):
+        return problem
+    if isinstance(problem, Mapping) and "variables" not in problem:
+        return problem  # a section of the settings, such as {"name": "jabri"}
+    loaded = load_problem(problem)
+    if loaded.code:
+        raise InputError(
+            "A study sends its simulator to other processes, so it takes it from a file: give "
+            "problem= the path of a problem file, or pymoo's name for it, as in 'pymoo:zdt3'."
+        )
+    if loaded.held:
+        raise InputError("A study cannot hold a variable. Narrow its bounds in the problem.")
+    content = loaded.spec.model_dump(mode="json", exclude_defaults=True) | {"name": loaded.label}
+    path = scratch_folder() / "problems" / f"{digest(content)}.yaml"
+    write_whole(path, json.dumps(content, ensure_ascii=False))
+    return path
 
 
 def _algorithms(given: str | Algorithm[Any], settings: dict[str, Any]) -> list[Algorithm[Any]]:

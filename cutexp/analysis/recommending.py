@@ -6,9 +6,10 @@ from typing import Any
 
 from cutexp.analysis.pooled import pool_fronts, records_of, with_solver, yardstick_of
 from cutexp.card.card import make_card
-from cutexp.card.choosing import Wish
+from cutexp.card.choosing import Wish, wished_limits
 from cutexp.card.content import Card
 from cutexp.errors import InputError, StudyError, suggest
+from cutexp.problems.problem import Problem
 from cutexp.solving.solve import solve
 from cutexp.study.store import Store
 
@@ -40,7 +41,7 @@ def recommend(
     card = make_card(with_solver(runs, yardstick), wish)
     if card is None:
         raise StudyError(f"No run of {problem.label} has a result. See runs.csv.")
-    if not problem.outputs and _needs_a_search(problem.objectives, wish, card):
+    if not problem.outputs and _needs_a_search(problem, wish, card):
         # The front holds the best points without the limit, which need not be the best within it.
         searched = solve(problem, wish)
         if searched.feasible:
@@ -49,10 +50,12 @@ def recommend(
     return card
 
 
-def _needs_a_search(objectives: list[str], wish: Wish, card: Card) -> bool:
-    """Only a limit on the objectives themselves leaves the best point on the front."""
-    wished = [limit for limit in card.limits if limit.name in wish.limits]
-    elsewhere = any(
-        limit.rule.partition(f" {limit.sign} ")[0] not in objectives for limit in wished
+def _needs_a_search(problem: Problem, wish: Wish, card: Card) -> bool:
+    """Only a cap on an objective leaves the best point within it on the front."""
+    signs = dict(zip(problem.objectives, problem.signs, strict=True))
+    limits = wished_limits(problem, wish)
+    caps = (
+        not one.is_equality and signs.get(one.quantity) == (-1 if one.is_floor else 1)
+        for one in limits
     )
-    return elsewhere or any(limit.broken for limit in wished)
+    return bool(limits) and not (card.feasible and all(caps))

@@ -72,7 +72,7 @@ class Card:
                     one.name,
                     _with_error(figure(one.value), one.error),
                     f"{_SIGNS[one.sign]} {figure(one.limit)}",
-                    "–" if one.margin is None else f"{one.margin + 0.0:.1%}",
+                    "–" if one.margin is None or not one.limit else f"{one.margin + 0.0:.1%}",
                     "BROKEN" if one.broken else "binding" if one.binding else "",
                 ]
                 for one in self.limits
