@@ -1,0 +1,1 @@
+"""Kriging: the one model that serves `fit`, `next` and the algorithm `bayes`."""
