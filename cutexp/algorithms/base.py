@@ -1,5 +1,6 @@
 """The contract that every algorithm keeps."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Annotated, ClassVar, Generic, TypeVar
@@ -34,6 +35,7 @@ class Algorithm(ABC, Generic[State]):
     population: Count = 100
 
     least_population: ClassVar[int] = 1
+    most_evaluations: ClassVar[float] = math.inf  # of one island; more is refused before launch
     resumable: ClassVar[bool] = True  # False if the state holds more than plain data
 
     def for_problem(self, problem: Problem) -> "Algorithm[State]":

@@ -11,7 +11,11 @@ from cutexp.islands.island import Island
 from cutexp.islands.plan import Islands, Search
 from tests.support import ALGORITHMS, assert_jabri_feasible, problem
 
-pytestmark = pytest.mark.parametrize("algorithm", ALGORITHMS)
+# An algorithm for few evaluations is held to the same contract in its own tests.
+pytestmark = pytest.mark.parametrize(
+    "algorithm",
+    [name for name in ALGORITHMS if AlgorithmFile(name, Catalog()).kind.most_evaluations == np.inf],
+)
 
 
 def built(name, **settings):
