@@ -1,7 +1,9 @@
 """Arguments, tables and the progress bar. Users' text is never read as markup or control codes."""
 
 import argparse
+import os
 import shlex
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -52,7 +54,8 @@ class Parser(argparse.ArgumentParser):
 
 def command(*arguments: str | Path) -> str:
     """A command that the user can paste."""
-    return shlex.join(["python", "-m", "cutexp", *map(str, arguments)])
+    words = ["python", "-m", "cutexp", *map(str, arguments)]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def say(text: str = "", style: str = "") -> None:

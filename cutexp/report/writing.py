@@ -1,6 +1,7 @@
 """Writes everything that is derived from a study's runs."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,7 @@ from cutexp.analysis.verdict import Overall, Verdict, judge, judge_overall
 from cutexp.charts.chart import Chart
 from cutexp.errors import InputError
 from cutexp.files.atomic import write_whole
-from cutexp.report.comparison_charts import critical_difference_chart
 from cutexp.report.findings import Findings, ProblemFindings, remember
-from cutexp.report.page import render_page
-from cutexp.report.sections import make_section
 from cutexp.study.store import Store
 from cutexp.support.csv_text import write_csv
 from cutexp.support.text_table import TextTable
@@ -21,23 +19,20 @@ from cutexp.support.text_table import TextTable
 _PAIR_COLUMNS = ("problem", "first", "second", "p", "p_holm", "a12", "significant")
 
 
-def write_results(store: Store, page: bool = True, figures: str | None = None) -> Findings:
-    """`figures` is the kind of file to draw the charts into as well: pdf, svg or png."""
+def write_results(
+    store: Store,
+    page: bool = True,
+    figures: str | None = None,
+    announce: Callable[[Findings], None] | None = None,
+) -> Findings:
+    """`figures` is the kind of file to draw the charts into as well: pdf, svg or png.
+
+    `announce` gets the findings before any file is written.
+    """
     results = [result for result in measure_study(store) if result.variants]
     if not results:
         raise InputError(f"{store.folder} has no finished run. Run the study's command again.")
     verdicts, overall = [judge(result) for result in results], judge_overall(results)
-    measures = {
-        run.id: run.measures for each in results for one in each.variants for run in one.runs
-    }
-    write_run_tables(store, measures)
-    rows = [row for result in results for row in result.summary_rows()]
-    write_csv(store.folder / "summary.csv", rows, list(rows[0]))
-    written = [store.folder / f"{name}.csv" for name in ("runs", "fronts", "curves", "summary")]
-    if page:
-        written += _write_report(store, results, verdicts, overall, figures)
-    else:
-        (store.folder / "report.html").unlink(missing_ok=True)  # it would be out of date
     problems = [
         ProblemFindings(
             one.label,
@@ -49,6 +44,19 @@ def write_results(store: Store, page: bool = True, figures: str | None = None) -
         for one, verdict in zip(results, verdicts, strict=True)
     ]
     findings = Findings(problems, overall.answer if overall else "")
+    if announce:
+        announce(findings)
+    measures = {
+        run.id: run.measures for each in results for one in each.variants for run in one.runs
+    }
+    write_run_tables(store, measures)
+    rows = [row for result in results for row in result.summary_rows()]
+    write_csv(store.folder / "summary.csv", rows, list(rows[0]))
+    written = [store.folder / f"{name}.csv" for name in ("runs", "fronts", "curves", "summary")]
+    if page:
+        written += _write_report(store, results, verdicts, overall, figures)
+    else:
+        (store.folder / "report.html").unlink(missing_ok=True)  # it would be out of date
     remember(store, findings, written)
     return findings
 
@@ -60,6 +68,11 @@ def _write_report(
     overall: Overall | None,
     figures: str | None,
 ) -> list[Path]:
+    # Slow to import, so not before the findings are announced.
+    from cutexp.report.comparison_charts import critical_difference_chart
+    from cutexp.report.page import render_page
+    from cutexp.report.sections import make_section
+
     sections = [make_section(store, *judged) for judged in zip(results, verdicts, strict=True)]
     diagram = critical_difference_chart(overall) if overall else None
     page, tables = store.folder / "report.html", store.folder / "tables"

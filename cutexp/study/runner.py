@@ -12,6 +12,7 @@ from cutexp.problems.baseline import published_points
 from cutexp.problems.problem import Problem
 from cutexp.reference.best_known import best_known
 from cutexp.study.grid import Grid
+from cutexp.study.placement import settled
 from cutexp.study.records import RunRecord, record_of
 from cutexp.study.settings import Settings
 from cutexp.study.store import Store
@@ -108,7 +109,7 @@ class Runner:
         self.display.show(activity, min(len(self.finished) + under_way, self._total), self._total)
 
     def _pool(self, piloting: bool) -> AbstractContextManager[Pool]:
-        cluster = self.settings.cluster
+        cluster = settled(self.settings.cluster, self.missing)
         if cluster.mode == "none" or not (self.missing or piloting):
             return nullcontext(InlinePool())
         self.display.show("Starting Ray" if cluster.mode == "local" else "Joining the cluster")

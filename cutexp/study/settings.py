@@ -12,7 +12,7 @@ Seconds = Annotated[float, Field(gt=0)]
 
 
 class Cluster(Schema):
-    mode: Literal["local", "remote", "none"] = "local"
+    mode: Literal["auto", "local", "remote", "none"] = "auto"
     workers: Annotated[int, Field(ge=1, le=100_000)] | None = None  # one a CPU
     address: str | None = None
 
@@ -30,6 +30,9 @@ class Seeds(Schema):
 class Settings(Search, Seeds):
     problem: dict[str, Any] = Field(default_factory=dict)
     algorithm: dict[str, Any] = Field(default_factory=dict)
+    material: Text | None = None
+    machine: Text | None = None
+    confidence: Annotated[float, Field(gt=0, lt=1)] | None = None
     grid: list[dict[str, Any]] | None = None
     name: Annotated[Text, Field(min_length=1, max_length=200)] | None = None
     description: Text = ""
@@ -45,6 +48,7 @@ class Settings(Search, Seeds):
 # The settings that a grid can sweep, besides `algorithm.*` and `problem.constants.*`.
 AXES = (
     *("problem", "algorithm", "budget", "archive", "seed", "seeds"),
+    *("material", "machine", "confidence"),
     *(f"islands.{key}" for key in Islands.model_fields),
 )
 CONSTANT, TUNING = "problem.constants.", "algorithm."

@@ -13,7 +13,7 @@ from cutexp.pareto.indicators import Box
 from cutexp.problems.problem import Problem
 from cutexp.study.settings import CONSTANT, TUNING, flatten
 
-RESULTS_VERSION = 1  # raise it when a change to the search alters results, so that runs are redone
+RESULTS_VERSION = 2  # raise it when a change to the search alters results, so that runs are redone
 
 
 @dataclass
@@ -23,6 +23,7 @@ class Variant:
     search: Search
     seeds: set[int] = field(default_factory=set)
     label: str = ""
+    given: dict[str, Any] = field(default_factory=dict)  # settings that went into the problem
 
     @cached_property
     def digest(self) -> str:
@@ -45,6 +46,7 @@ class Variant:
             {key: v[0] if len(v) == 1 else "+".join(map(str, v)) for key, v in tuning.items()}
             | flatten(self.search.model_dump())
             | {CONSTANT + name: value for name, value in self.problem.constants.items()}
+            | self.given
         )
 
     def describe(self, also: list[str]) -> str:

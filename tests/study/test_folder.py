@@ -143,11 +143,10 @@ class TestFormatVersion1:
         assert results("v1") == stored
         assert json.loads(cli("recommend", "v1", "--json").out)["feasible"]
 
-    def test_it_resumes_from_its_checkpoint(self, cli):
-        assert "2 new, 2 already stored" in cli("+experiment=v1.yaml", *QUICK).out
-        runs = read("v1")
-        assert runs.nodes.tolist() == [1, 1, 1, 2]  # the last run began on another node
-        assert set(runs.evaluations) == {400}
+    def test_its_runs_are_kept_but_not_mixed_with_new_ones(self, cli):
+        result = cli("+experiment=v1.yaml", *QUICK)
+        assert "4 new, 0 already stored" in result.out
+        assert "also keeps 2 runs" in result.out
 
 
 def test_runs_that_all_miss_the_box_are_not_passed_off_as_a_tie(cli):
