@@ -31,7 +31,7 @@ class Checkpoint:
     seconds: float = 0.0
 
 
-class Flight:
+class ActiveRun:
     def __init__(self, job: Job, checkpoint: Checkpoint | None, interval: float) -> None:
         self.job, self.kept = job, checkpoint or Checkpoint()
         self.islands = job.search.islands

@@ -68,7 +68,7 @@ class Call:
     steps: list[Step] = field(default_factory=list)
     problems: dict[str, dict[str, Any]] = field(default_factory=dict)  # new to this host
     abandoned: list[str] = field(default_factory=list)  # runs that have failed
-    rehearsal: Job | None = None  # a run whose kernels to compile ahead of its time limit
+    warm_up: Job | None = None  # a run whose kernels to compile ahead of its time limit
 
 
 @dataclass
@@ -88,8 +88,8 @@ class Host:
         self._problems |= {key: Problem.from_json(text) for key, text in call.problems.items()}
         for run in call.abandoned:
             self._guests = {key: guest for key, guest in self._guests.items() if key[0] != run}
-        if call.rehearsal:
-            _rehearse(call.rehearsal, len(self._problems[call.rehearsal.problem].objectives))
+        if call.warm_up:
+            _warm_up(call.warm_up, len(self._problems[call.warm_up.problem].objectives))
         return [self._attempt(step) for step in call.steps]
 
     def _attempt(self, step: Step) -> Reply:
@@ -141,7 +141,7 @@ class Host:
         return _Guest(island, job, step.save_after if algorithm.resumable else math.inf)
 
 
-def _rehearse(job: Job, objectives: int) -> None:
+def _warm_up(job: Job, objectives: int) -> None:
     """A few generations on a toy problem, without any of the user's code."""
     goals = {f"f{at}": {"minimize": f"(x - {at})^2"} for at in range(objectives)}
     toy = build_problem(

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from cutexp.islands.flight import Checkpoint, Flight
+from cutexp.islands.flight import ActiveRun, Checkpoint
 from cutexp.islands.host import SLICE, Call, Job, Reply, Step
 from cutexp.islands.pool import Answered, Joined, Pool
 from cutexp.problems.problem import Problem
@@ -22,7 +22,7 @@ SPARE_RETRIES = 10  # for runs without users' code, whose workers die only for o
 
 
 @dataclass(frozen=True)
-class Patience:
+class Tolerances:
     checkpoint_interval: float
     time_limit: float | None
     retries: int
@@ -30,8 +30,8 @@ class Patience:
 
 class Observer(Protocol):
     def checkpoint_of(self, job: Job) -> Checkpoint | None: ...
-    def keep(self, flight: Flight) -> None: ...
-    def advanced(self, flights: Iterable[Flight], workers: int) -> None: ...
+    def keep(self, flight: ActiveRun) -> None: ...
+    def advanced(self, flights: Iterable[ActiveRun], workers: int) -> None: ...
 
 
 @dataclass
@@ -51,25 +51,34 @@ class _Worker:
     sent: deque[_Sent] = field(default_factory=deque)
     backlog: float = 0.0  # estimated seconds of `queue` and `sent`
     problems: set[str] = field(default_factory=set)
-    rehearsed: set[tuple[str, str]] = field(default_factory=set)
+    warmed_up: set[tuple[str, str]] = field(default_factory=set)
     abandoned: list[str] = field(default_factory=list)
 
 
 class Scheduler:
     def __init__(
-        self, pool: Pool, problems: Mapping[str, Problem], patience: Patience, observer: Observer
+        self,
+        pool: Pool,
+        problems: Mapping[str, Problem],
+        tolerances: Tolerances,
+        observer: Observer,
     ) -> None:
-        self.pool, self.problems, self.patience, self.observer = pool, problems, patience, observer
+        self.pool, self.problems, self.tolerances, self.observer = (
+            pool,
+            problems,
+            tolerances,
+            observer,
+        )
         self.workers = {ready.worker: _Worker(ready.worker, ready.node) for ready in pool.workers()}
-        self.flights: dict[str, Flight] = {}
+        self.flights: dict[str, ActiveRun] = {}
         self._placed: dict[str, dict[int, _Worker]] = {}
-        self._unplaced: deque[tuple[Flight, int]] = deque()
+        self._unplaced: deque[tuple[ActiveRun, int]] = deque()
         self._rates: dict[tuple[str, str], float] = {}  # seconds an evaluation, as last seen
-        self._ended: list[Flight] = []
+        self._ended: list[ActiveRun] = []
         self._turns: dict[str, int] = {}  # the order in which the flights began
         self._tickets = itertools.count()
 
-    def run(self, jobs: Iterable[Job]) -> Iterator[Flight]:
+    def run(self, jobs: Iterable[Job]) -> Iterator[ActiveRun]:
         """Each job's flight, as it ends with an outcome or an error."""
         waiting = deque(jobs)
         waiting_islands = sum(job.search.islands.count for job in waiting)
@@ -88,7 +97,7 @@ class Scheduler:
             self._listen()
         yield from self._drain()
 
-    def _drain(self) -> Iterator[Flight]:
+    def _drain(self) -> Iterator[ActiveRun]:
         ended, self._ended = self._ended, []
         yield from ended
         for flight in self.flights.values():
@@ -118,7 +127,7 @@ class Scheduler:
 
     def _admit(self, job: Job) -> None:
         checkpoint = self.observer.checkpoint_of(job)
-        flight = Flight(job, checkpoint, self.patience.checkpoint_interval)
+        flight = ActiveRun(job, checkpoint, self.tolerances.checkpoint_interval)
         self.flights[job.id], self._placed[job.id] = flight, {}
         self._turns[job.id] = next(self._tickets)
         self._unplaced.extend((flight, island) for island in flight.unfinished)
@@ -157,7 +166,7 @@ class Scheduler:
                     step.hand_over = True
                     idle -= 1
 
-    def _enqueue(self, flight: Flight, step: Step) -> None:
+    def _enqueue(self, flight: ActiveRun, step: Step) -> None:
         job = flight.job
         stretch = job.search.budget / job.search.islands.count / (job.search.migrations + 1)
         cost = min(SLICE, self._rates.get(_kind(job), SLICE) * stretch + 1e-4)
@@ -181,9 +190,9 @@ class Scheduler:
                 return  # let more steps gather while it is busy
             call, sent = Call(abandoned=worker.abandoned), _Sent(set(), 0.0, alone)
             worker.abandoned = []
-            if alone and self.patience.time_limit and _kind(job) not in worker.rehearsed:
-                worker.rehearsed.add(_kind(job))
-                call.rehearsal = job
+            if alone and self.tolerances.time_limit and _kind(job) not in worker.warmed_up:
+                worker.warmed_up.add(_kind(job))
+                call.warm_up = job
                 self._introduce(job.problem, worker, call)
             else:
                 self._fill(call, sent, worker)
@@ -211,10 +220,10 @@ class Scheduler:
 
     def _time_left(self, sent: _Sent) -> float | None:
         """For a call that may hang. Others report back by themselves."""
-        if self.patience.time_limit is None or not (sent.alone and sent.runs):
+        if self.tolerances.time_limit is None or not (sent.alone and sent.runs):
             return None
         flight = self.flights.get(next(iter(sent.runs)))
-        return self.patience.time_limit - (flight.kept.seconds if flight else 0.0)
+        return self.tolerances.time_limit - (flight.kept.seconds if flight else 0.0)
 
     def _answered(self, worker: _Worker, replies: list[Reply]) -> None:
         worker.backlog -= worker.sent.popleft().cost
@@ -231,7 +240,7 @@ class Scheduler:
                 del self._placed[reply.run][reply.island]
             if reply.handed_over:
                 self._unplaced.append((flight, reply.island))
-            limit = self.patience.time_limit
+            limit = self.tolerances.time_limit
             if limit is not None and flight.kept.seconds > limit and not flight.outcome:
                 self._fail_overdue(flight)
             elif flight.error or flight.outcome:
@@ -244,7 +253,7 @@ class Scheduler:
         for run in worker.sent[0].runs & self.flights.keys() if worker.sent else ():
             flight = self.flights[run]
             flight.losses += 1
-            if flight.losses > self.patience.retries + (
+            if flight.losses > self.tolerances.retries + (
                 0 if worker.sent[0].alone else SPARE_RETRIES
             ):
                 flight.error = f"its worker process died {flight.losses} time(s) while running it"
@@ -258,11 +267,11 @@ class Scheduler:
             self.flights[run].forget(island)
             self._unplaced.append((self.flights[run], island))
 
-    def _fail_overdue(self, flight: Flight) -> None:
-        flight.error = f"it passed time_limit={self.patience.time_limit:g} seconds"
+    def _fail_overdue(self, flight: ActiveRun) -> None:
+        flight.error = f"it passed time_limit={self.tolerances.time_limit:g} seconds"
         self._end(flight)
 
-    def _end(self, flight: Flight) -> None:
+    def _end(self, flight: ActiveRun) -> None:
         run = flight.job.id
         del self.flights[run], self._turns[run]
         for island, worker in self._placed.pop(run).items():

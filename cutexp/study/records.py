@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cutexp.files.secrets import scrubbed
-from cutexp.islands.flight import Flight
+from cutexp.islands.flight import ActiveRun
 from cutexp.problems.assessment import explain_closest
 from cutexp.problems.problem import Problem
 from cutexp.support.arrays import Floats, Ints
@@ -59,7 +59,7 @@ class RunRecord:
     curve: Floats = field(default_factory=lambda: np.empty(0))  # hypervolume, or the least value
 
 
-def record_of(flight: Flight, problem: Problem) -> RunRecord:
+def record_of(flight: ActiveRun, problem: Problem) -> RunRecord:
     kept, outcome = flight.kept, flight.outcome
     record = RunRecord(
         "failed",

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from typing import Protocol
 
-from cutexp.islands.flight import Checkpoint, Flight
+from cutexp.islands.flight import ActiveRun, Checkpoint
 from cutexp.islands.host import Job
 from cutexp.islands.pool import InlinePool, Pool
-from cutexp.islands.scheduler import Patience, Scheduler
+from cutexp.islands.scheduler import Scheduler, Tolerances
 from cutexp.problems.baseline import published_points
 from cutexp.problems.problem import Problem
 from cutexp.reference.best_known import best_known
@@ -70,10 +70,10 @@ class Runner:
                 self.display.show("Finding the best known results")
             for yardstick in measuring.result():
                 self.store.write_yardstick(yardstick)
-            patience = Patience(
+            tolerances = Tolerances(
                 self.settings.checkpoint_interval, self.settings.time_limit, self.settings.retries
             )
-            scheduler = Scheduler(pool, self.problems, patience, self)
+            scheduler = Scheduler(pool, self.problems, tolerances, self)
             errors = self._pilot(scheduler, piloted)
             for run in self.finished:
                 listener.stored(run, None)
@@ -99,10 +99,10 @@ class Runner:
     def checkpoint_of(self, job: Job) -> Checkpoint | None:
         return self.store.read_checkpoint(job.id)
 
-    def keep(self, flight: Flight) -> None:
+    def keep(self, flight: ActiveRun) -> None:
         self.store.write_checkpoint(flight.job.id, flight.kept)
 
-    def advanced(self, flights: Iterable[Flight], workers: int) -> None:
+    def advanced(self, flights: Iterable[ActiveRun], workers: int) -> None:
         self._listener.idle()
         under_way = sum(sum(one.evaluations.values()) / one.job.search.budget for one in flights)
         activity = "Running" if workers else "Waiting for a free CPU in the cluster"

@@ -10,11 +10,11 @@ from pathlib import Path
 import psutil
 
 from cutexp.cluster.pool import ray_pool
-from cutexp.islands.flight import Flight
+from cutexp.islands.flight import ActiveRun
 from cutexp.islands.host import Job
 from cutexp.islands.local import run_here
 from cutexp.islands.pool import Pool
-from cutexp.islands.scheduler import Patience, Scheduler
+from cutexp.islands.scheduler import Scheduler, Tolerances
 from cutexp.study.overrides import parse_overrides
 from cutexp.workflow import plan_study
 from experiments.benchmarks.timing import judge, race, show
@@ -35,7 +35,7 @@ class Runs:
 
     def on(self, pool: Pool) -> list[float]:
         scheduler = Scheduler(
-            pool, {self.problem.digest: self.problem}, Patience(30, None, 0), self
+            pool, {self.problem.digest: self.problem}, Tolerances(30, None, 0), self
         )
         return [flight.outcome.curve[-1] for flight in scheduler.run(self.jobs) if flight.outcome]
 
@@ -49,10 +49,10 @@ class Runs:
     def checkpoint_of(self, job: Job) -> None:
         return
 
-    def keep(self, flight: Flight) -> None:
+    def keep(self, flight: ActiveRun) -> None:
         return
 
-    def advanced(self, flights: Iterable[Flight], workers: int) -> None:
+    def advanced(self, flights: Iterable[ActiveRun], workers: int) -> None:
         return
 
 

@@ -16,7 +16,7 @@ from cutexp.islands.host import Host, Job
 from cutexp.islands.local import run_here
 from cutexp.islands.plan import Islands, Search
 from cutexp.islands.pool import Answered, InlinePool, Joined, Lost
-from cutexp.islands.scheduler import Patience, Scheduler
+from cutexp.islands.scheduler import Scheduler, Tolerances
 from tests.support import calls, simulated_problem
 
 JABRI = load_problem("jabri")
@@ -107,9 +107,9 @@ def test_no_fault_changes_a_result(seed):
     while jobs:
         attempt += 1
         chaos = Chaos(1000 * seed + attempt, disk, lifetime=60 * attempt)
-        patience = Patience([1e-9, 1e-3, 3e-3][seed % 3], None, 100)
+        tolerances = Tolerances([1e-9, 1e-3, 3e-3][seed % 3], None, 100)
         try:
-            for flight in Scheduler(chaos, {JABRI.digest: JABRI}, patience, chaos).run(
+            for flight in Scheduler(chaos, {JABRI.digest: JABRI}, tolerances, chaos).run(
                 jobs.values()
             ):
                 search = jobs[flight.job.id].search
@@ -123,7 +123,7 @@ def test_no_fault_changes_a_result(seed):
 def test_an_idle_worker_takes_over_a_slow_island(monkeypatch):
     monkeypatch.setattr(scheduler, "BATCH", 1e-9)  # every step now counts as slow
     one, chaos = job(1, ["nsga2"], count=8), Chaos(1, {}, lifetime=-1)
-    (flight,) = Scheduler(chaos, {JABRI.digest: JABRI}, Patience(30, None, 100), chaos).run([one])
+    (flight,) = Scheduler(chaos, {JABRI.digest: JABRI}, Tolerances(30, None, 100), chaos).run([one])
     assert chaos.handed_over > 0
     assert pack(flight.outcome) == pack(alone(one))
 
@@ -132,8 +132,8 @@ def test_of_many_runs_in_flight_the_oldest_ends_first(monkeypatch):
     monkeypatch.setattr(scheduler, "BATCH", 1e9)  # every run is admitted at once
     slow = load_problem(simulated_problem().removeprefix("problem="))
     jobs = [replace(job(at, ["random"], count=2), problem=slow.digest) for at in range(4)]
-    patience = Patience(30, None, 0)
-    ended = Scheduler(InlinePool(), {slow.digest: slow}, patience, Keeper({})).run(jobs)
+    tolerances = Tolerances(30, None, 0)
+    ended = Scheduler(InlinePool(), {slow.digest: slow}, tolerances, Keeper({})).run(jobs)
     assert next(ended).job.id == "0"
     assert len(calls()) < 2 * jobs[0].search.budget
 
