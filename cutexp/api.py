@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -106,10 +106,10 @@ def solve(
     seed: int = 0,
 ) -> "Card":
     """Search a problem in this process, and return what to set on the machine."""
+    from cutexp.solving.narrowing import as_asked
     from cutexp.solving.solve import solve as solve_problem
 
-    loaded = load_problem(problem, **(set or {}))
-    loaded = loaded.varied(extrapolate=True) if extrapolate else loaded
+    loaded = as_asked(load_problem(problem), set or {}, extrapolate)
     return solve_problem(loaded, _wish(limit, minimize, maximize, simulate), budget, seed)
 
 
@@ -140,7 +140,7 @@ def evaluate(
     *,
     set: Mapping[str, Any] | None = None,
     sheet: str | None = None,
-    decimal: str | None = None,
+    decimal: Literal[".", ","] | None = None,
 ) -> pd.DataFrame:
     """Each complete row of settings with its scores, `feasible`, and the limits it has `broken`."""
     from cutexp.solving.evaluating import scored_frame

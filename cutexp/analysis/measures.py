@@ -7,6 +7,7 @@ from functools import cached_property
 import moocore
 import numpy as np
 
+from cutexp.analysis.pooled import known_points
 from cutexp.pareto.archive import front_of
 from cutexp.pareto.indicators import quality
 from cutexp.study.records import RunRecord
@@ -22,15 +23,21 @@ DISTANCE_POINTS = 500  # of the reference front, for IGD+ and epsilon
 class Reference:
     yardstick: Yardstick
     objectives: Floats  # minimised; no rows if nothing feasible is known
-    from_solver: bool
 
     @classmethod
     def solved(cls, yardstick: Yardstick) -> "Reference | None":
-        if yardstick.best_known is None:
-            return None
-        problem = yardstick.problem
-        objectives = problem.compute(problem.objectives, yardstick.best_known) * problem.signs
-        return cls(yardstick, objectives, True)
+        """What is known before any run."""
+        known = known_points(yardstick)
+        return cls(yardstick, known.objectives) if len(known) else None
+
+    @property
+    def independent(self) -> bool:
+        """Whether it rests on more than the study's own runs."""
+        return self.yardstick.best_known is not None
+
+    @property
+    def from_solver(self) -> bool:
+        return self.independent and not self.yardstick.unsolved
 
     @cached_property
     def quality(self) -> float:
@@ -52,10 +59,11 @@ class Reference:
     def description(self) -> str:
         if self.from_solver:
             return (
-                "the best known result, from the SLSQP reference solver; it is not proven optimal"
+                "the best known, from the reference solver and all runs; it is not proven optimal"
             )
+        sources = "a pilot search and all" if self.independent else "all this study's"
         why = self.yardstick.unsolved
-        return f"the best of all this study's runs, as the reference solver does not apply ({why})"
+        return f"the best of {sources} runs, as the reference solver does not apply ({why})"
 
     def gap(self, qualities: Floats) -> Floats:
         """The shortfall as a share of the best known value, or as it is where that is 0."""

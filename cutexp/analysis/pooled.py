@@ -48,10 +48,17 @@ def pool_fronts(yardstick: Yardstick, records: Iterable[RunRecord]) -> Candidate
     return Candidates(problem, front, closest)
 
 
-def with_solver(runs: Candidates, yardstick: Yardstick) -> Candidates:
-    """All that is known of a problem: the runs' front, and the reference solver's."""
+def known_points(yardstick: Yardstick) -> Population:
+    """What the solver and the pilot found before any run."""
+    problem, rows = yardstick.problem, yardstick.best_known
+    if rows is None:
+        return problem.no_points
+    return feasible_points(problem, *np.hsplit(rows, [len(problem.variables)]))
+
+
+def with_known(runs: Candidates, yardstick: Yardstick) -> Candidates:
+    """The front of the runs and of the points known before them."""
     if yardstick.best_known is None:
         return runs
-    solved = feasible_points(runs.problem, yardstick.best_known)
-    everyone = solved.join(runs.front)
+    everyone = known_points(yardstick).join(runs.front)
     return replace(runs, front=everyone.take(front_of(everyone.objectives, len(everyone))))

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from cutexp.analysis.pooled import pool_fronts, records_of, with_solver, yardstick_of
+from cutexp.analysis.pooled import pool_fronts, records_of, with_known, yardstick_of
 from cutexp.card.card import make_card
 from cutexp.card.choosing import Wish, wished_limits
 from cutexp.card.content import Card
 from cutexp.errors import InputError, StudyError, suggest
 from cutexp.problems.problem import Problem
+from cutexp.solving.narrowing import as_asked
 from cutexp.solving.solve import solve
 from cutexp.study.store import Store
 
@@ -35,10 +36,9 @@ def recommend(
                 f"The runs of {problem.label} do not hold for other values, and its simulator "
                 "would have to run again. Use `solve`, or a new study."
             )
-        sections = {"extrapolate": True} if extrapolate else {}
-        return solve(problem.varied(changes, **sections), wish)
+        return solve(as_asked(problem, changes, extrapolate), wish)
     runs = pool_fronts(yardstick, records_of(store, key))
-    card = make_card(with_solver(runs, yardstick), wish)
+    card = make_card(with_known(runs, yardstick), wish)
     if card is None:
         raise StudyError(f"No run of {problem.label} has a result. See runs.csv.")
     if not problem.outputs and _needs_a_search(problem, wish, card):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cutexp.analysis.measures import BEATEN, SUCCESS, Reference, final_measures, quality_name
-from cutexp.analysis.pooled import pool_fronts, records_of, yardstick_of
+from cutexp.analysis.pooled import pool_fronts, records_of, with_known, yardstick_of
 from cutexp.card.candidates import Candidates
 from cutexp.study.records import RunRecord, VariantEntry
 from cutexp.study.store import Store
@@ -67,8 +67,12 @@ class ProblemResult:
 
     @property
     def beaten_by(self) -> list[str]:
-        """The variants with a run that is better than the solver's result."""
-        return [one.label for one in self.variants if (one.values("gap") < -BEATEN).any()]
+        """The variants with a run that is better than what was known before."""
+        known = Reference.solved(self.yardstick)
+        if known is None:
+            return []
+        its_own = self.reference.gap(np.array([known.quality]))[0]
+        return [one.label for one in self.variants if (one.values("gap") < its_own - BEATEN).any()]
 
     def summary_rows(self) -> list[dict[str, Any]]:
         return [self._summary_row(variant) for variant in self.variants]
@@ -107,7 +111,7 @@ def measure_study(store: Store) -> list[ProblemResult]:
 def _measure_problem(store: Store, problem: str) -> ProblemResult:
     yardstick = yardstick_of(store, problem)
     pooled = pool_fronts(yardstick, records_of(store, problem))
-    reference = Reference.solved(yardstick) or Reference(yardstick, pooled.front.objectives, False)
+    reference = Reference(yardstick, with_known(pooled, yardstick).front.objectives)
     variants = []
     for entry in store.manifest.variants:
         if entry.problem == problem:

@@ -7,15 +7,16 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from scipy import stats
 
-from cutexp.support.arrays import Floats
+from cutexp.support.arrays import Floats, Ints
 
 ALPHA = 0.05
 MOST_FOR_ALL_PAIRS = 100  # variants; beyond that, each is tested only against the first
 MOST_EXACT = 25  # seeds
+MOST_EXACT_TIED = 50  # where half of the values are ties, the normal curve stays a poor guide
 
 
 @dataclass(frozen=True)
@@ -61,13 +62,40 @@ def mann_whitney(first: Floats, second: Floats) -> tuple[float, float]:
     effect = float(np.mean((first[:, None] < second) + 0.5 * (first[:, None] == second)))
     if effect == 0.5:
         return 1.0, effect
-    # Ties within one sample leave U as it is, so the exact distribution still holds.
-    exact = max(len(first), len(second)) <= MOST_EXACT and not np.isin(first, second).any()
-    ranks = np.unique(np.concatenate((first, second)), return_inverse=True)[1]
-    method = "exact" if exact else "asymptotic"
-    return float(
-        stats.mannwhitneyu(ranks[: len(first)], ranks[len(first) :], method=method).pvalue
-    ), effect
+    _, levels, ties = np.unique(
+        np.concatenate((first, second)), return_inverse=True, return_counts=True
+    )
+    most = MOST_EXACT_TIED if 2 * len(ties) <= len(levels) else MOST_EXACT
+    if max(len(first), len(second)) <= most:
+        ways = _rank_sums(tuple(ties.tolist()), len(first))
+        own = _doubled_ranks(ties)[levels[: len(first)]].sum()
+        expected = len(first) * (len(levels) + 1)
+        as_extreme = np.abs(np.arange(len(ways)) - expected) >= abs(own - expected)
+        return float(ways[as_extreme].sum() / ways.sum()), effect
+    from scipy import stats  # slow to import
+
+    test = stats.mannwhitneyu(levels[: len(first)], levels[len(first) :], method="asymptotic")
+    return float(test.pvalue), effect
+
+
+def _doubled_ranks(ties: Ints) -> Ints:
+    """Twice the mid-rank of each group of equal values, which is a whole number."""
+    return 2 * ties.cumsum() - ties + 1
+
+
+@lru_cache(maxsize=256)
+def _rank_sums(ties: tuple[int, ...], size: int) -> Floats:
+    """How many subsets of `size` values have each sum of doubled ranks.
+
+    This is the permutation test, counted by the shift algorithm (Streitberg and Röhmel 1986).
+    SciPy's exact test ignores ties, and its permutation test would try every subset.
+    """
+    ranks = np.repeat(_doubled_ranks(np.array(ties)), ties)
+    ways = np.zeros((size + 1, ranks[-size:].sum() + 1))
+    ways[0, 0] = 1
+    for rank in ranks:
+        ways[1:, rank:] += ways[:-1, :-rank].copy()
+    return ways[size]
 
 
 def pair_tests(samples: Sequence[Floats]) -> list[PairTest]:
@@ -89,6 +117,8 @@ def seeds_needed(tests: int) -> int:
 
 def friedman(losses: Floats) -> Friedman:
     """`losses` has a row a problem and a column a variant, at least three of them."""
+    from scipy import stats  # slow to import
+
     problems, variants = losses.shape
     ranks = stats.rankdata(losses, axis=1)
     all_tied = bool((ranks == ranks[:, :1]).all())

@@ -9,6 +9,7 @@ from cutexp.analysis.results import ProblemResult, quartiles
 from cutexp.analysis.statistics import ALPHA, Friedman, PairTest, friedman, pair_tests, seeds_needed
 from cutexp.support.wording import counted, listed, percent
 
+WELL_SHORT = 0.01
 FEWEST_PROBLEMS = 5  # for the chi-squared form of Friedman's test to be trusted
 
 
@@ -28,11 +29,11 @@ class Overall:
 
 def judge(result: ProblemResult) -> Verdict:
     tests = pair_tests([variant.losses for variant in result.variants])
-    if not any(variant.count("ok") for variant in result.variants):
-        return Verdict(tests, "No run found a feasible point.", _cautions(result))
-    return Verdict(
-        tests, f"{_leader(result)} {_certainty(result, tests)}".strip(), _cautions(result)
-    )
+    sentences = ["No run found a feasible point."]
+    if any(variant.count("ok") for variant in result.variants):
+        sentences = [_leader(result), _certainty(result, tests)]
+    answer = " ".join(filter(None, [*sentences, _shortfall(result)]))
+    return Verdict(tests, answer, _cautions(result))
 
 
 def judge_overall(results: list[ProblemResult]) -> Overall | None:
@@ -68,12 +69,21 @@ def _leader(result: ProblemResult) -> str:
     if len(result.variants) > 1:
         text = f"{listed(leaders)} {'share' if leaders[1:] else 'has'} the best median {what},"
     text += f" {row['median']:.7g}"
-    if row["gap"] is None or not result.reference.from_solver:
+    if row["gap"] is None or not result.reference.independent:
         return f"{text}."
     if abs(row["gap"]) < BEATEN:
         return f"{text}, which equals the best known."
-    side = "short of" if row["gap"] > 0 else "better than"
-    return f"{text}: {percent(abs(row['gap']))} {side} the best known."
+    return f"{text}: {percent(row['gap'])} short of the best known."
+
+
+def _shortfall(result: ProblemResult) -> str:
+    """A ranking among poor results must not pass for the problem's answer."""
+    gap, reference = result.summary_rows()[0]["gap"], result.reference
+    if not reference.independent or (gap is not None and gap <= WELL_SHORT):
+        return ""
+    tried = any("auto" in one.entry.algorithm.split("+") for one in result.variants)
+    cure = "Give `auto` a larger budget." if tried else "Try algorithm=auto."
+    return f"Even the best variant is well short of the best known. {cure}"
 
 
 def _certainty(result: ProblemResult, tests: list[PairTest]) -> str:
@@ -104,7 +114,8 @@ def _cautions(result: ProblemResult) -> list[str]:
         len(result.reference.objectives)
     )
     if result.beaten_by:
-        cautions.append(f"A run of {listed(result.beaten_by)} beats the reference solver.")
+        known = "reference solver" if result.reference.from_solver else "pilot search"
+        cautions.append(f"A run of {listed(result.beaten_by)} beats the {known}.")
     if 1 < len({variant.entry.algorithm for variant in variants}) < len(variants):
         cautions.append(
             "Picking each algorithm's best variant on the same seeds flatters it, the more so the "
@@ -135,6 +146,6 @@ def _box_caution(result: ProblemResult) -> list[str]:
         return []
     scaled = box.scale(best)
     far_off = scaled.min() < -0.5 or (scaled.min(axis=0) > 0.5).any()
-    if not far_off and not (result.reference.from_solver and scaled.max() > 1.5):
+    if not far_off and not (result.reference.independent and scaled.max() > 1.5):
         return []
     return [f"The best front fits the hypervolume box badly. {cure}"]

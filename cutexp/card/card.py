@@ -8,7 +8,7 @@ from cutexp.card import fitted
 from cutexp.card.candidates import Candidates
 from cutexp.card.choosing import Choice, Wish, choose
 from cutexp.card.content import Card, LimitReading, Reading, finite
-from cutexp.card.dialling import snapped
+from cutexp.card.dialling import resolutions, snapped
 from cutexp.problems.assessment import TOLERANCE
 from cutexp.problems.fields import number_text
 from cutexp.problems.problem import Problem
@@ -105,7 +105,11 @@ def _notes(problem: Problem, choice: Choice) -> list[str]:
     if any(limit.is_equality for limit in (*problem.limits, *choice.limits)):
         notes.append(f"An equality counts as met within {percent(problem.spec.tolerance)}.")
     low, high = (ends[0] for ends in problem.bounds(choice.values[None]))
+    # A bound between two steps of the rounding is reached at the step before it.
+    slack = 0.999 * resolutions(problem, choice.values) * problem.continuous
+    slack /= choice.refinement or np.inf
     edge = np.isclose(choice.values, low) | np.isclose(choice.values, high)
+    edge |= (choice.values - low < slack) | (high - choice.values < slack)
     edge &= [name not in problem.held for name in problem.variables]
     if edge.any():
         notes.append(f"At the edge of their range: {', '.join(np.array(problem.variables)[edge])}.")

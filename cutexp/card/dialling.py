@@ -59,7 +59,7 @@ class _Rounding:
         self.problem, self.aim, self.regret, self.refinement = problem, aim, regret, refinement
         self.limits = [*problem.limits, *limits]
         self.free = np.flatnonzero(problem.continuous)
-        self.steps = _resolutions(problem, aim)[self.free] / refinement
+        self.steps = resolutions(problem, aim)[self.free] / refinement
         dials = [dial for group in problem.spec.setup.values() for dial in group.values()]
         derived = [d for d in dials if d.resolution and d.formula not in problem.variables]
         self.dials = [dial.formula for dial in derived]
@@ -126,7 +126,7 @@ class _Rounding:
         return moved
 
 
-def _resolutions(problem: Problem, aim: Floats) -> Floats:
+def resolutions(problem: Problem, aim: Floats) -> Floats:
     """Where the file states none: a power of ten, near a thousandth of the range."""
     low, high = (ends[0] for ends in problem.bounds(aim[None]))
     steps = []

@@ -26,7 +26,8 @@ usage: cutexp [-m] [--config-dir DIR] [--cfg] [KEY=VALUE ...]   run a study
 
 settings: problem, problem.constants.NAME, algorithm, algorithm.NAME, budget,
   seeds, seed, islands.{count,topology,interval,migrants}, name, output,
-  cluster={local,remote,none}, cluster.{workers,address}, mlflow.uri, time_limit
+  cluster={auto,local,remote,none}, cluster.{workers,address}, mlflow.uri,
+  time_limit, material, machine, confidence
   -m            sweep comma-separated values, as one study
   --config-dir  a folder with your own problem/, algorithm/ and experiment/
   --cfg         print the resolved settings, and run nothing

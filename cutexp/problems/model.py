@@ -220,6 +220,8 @@ class Model:
         if step is not None:
             self.steps[name] = steps = Steps(graph, low, self._step(name, step))
             low, high = steps.at_least(low), steps.at_most(high)
+        if name in self.held and self.spec.extrapolate:
+            low = high = graph.number(self.held[name])
         self.bounds[name] = (low, high)
         if low not in graph.numbers or high not in graph.numbers:
             crossing = graph.apply(Op.excess, low, high, high)

@@ -1,1 +1,1 @@
-"""The best known optimum or front of a formula problem, from SciPy's SLSQP."""
+"""What runs are measured against: SciPy's SLSQP, a pilot search, and the hypervolume box."""

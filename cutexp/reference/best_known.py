@@ -1,28 +1,44 @@
-"""The solver's result for a problem, cached on disk."""
+"""The best that is known of a problem before any run of a study."""
 
-from contextlib import suppress
+import numpy as np
 
-from cutexp.errors import StudyError
-from cutexp.files.atomic import write_whole
-from cutexp.files.packing import DamagedError, pack, unpack
-from cutexp.files.places import cache_folder
+from cutexp.pareto.archive import front_of
 from cutexp.problems.problem import Problem
+from cutexp.reference.cache import cached
+from cutexp.reference.pilot import pilot
 from cutexp.support.arrays import Floats
-from cutexp.version import fingerprint
+
+SIMULATED = "it has a simulator"
+
+
+def solved(problem: Problem) -> tuple[Floats | None, str]:
+    """The variables' values along the solver's front, or else why there is none."""
+
+    def run() -> tuple[Floats | None, str]:
+        from cutexp.reference.solver import NotApplicableError, solve  # SciPy is slow to import
+
+        try:
+            return problem.decode(solve(problem)), ""
+        except NotApplicableError as reason:
+            return None, str(reason)
+
+    return (None, SIMULATED) if problem.outputs else cached("solver", problem, run)
 
 
 def best_known(problem: Problem) -> tuple[Floats | None, str]:
-    """The variables' values along the best known front, or else why there is none."""
-    path = cache_folder() / "best-known" / f"{problem.digest}-{fingerprint()}.bin"
-    with suppress(OSError, DamagedError):
-        return unpack(path.read_bytes())
-    from cutexp.reference.solver import NotApplicableError, solve  # SciPy is slow to import
+    """The best of the solver and a pilot search, and why the solver gave nothing, if so.
 
-    found: tuple[Floats | None, str]
-    try:
-        found = problem.decode(solve(problem)), ""
-    except NotApplicableError as reason:
-        found = None, str(reason)
-    with suppress(StudyError):  # a cache that cannot be written only costs time
-        write_whole(path, pack(found))
-    return found
+    A row holds the variables' values and then any outputs. A user's simulator is never called.
+    """
+    values, unsolved = solved(problem)
+    if problem.code and not problem.code.built_in:
+        return None, unsolved
+    if values is not None and len(problem.objectives) > 1 and problem.declared_box:
+        return values, ""  # a pilot would add little to the solver's front, and delay the study
+    found = pilot(problem)
+    found = found.take(np.flatnonzero(found.violation == 0))
+    rows, objectives = np.hstack((problem.decode(found.points), found.outputs)), found.objectives
+    if values is not None:
+        own = problem.compute(problem.objectives, values) * problem.signs
+        rows, objectives = np.vstack((values, rows)), np.vstack((own, objectives))
+    return rows[front_of(objectives, len(rows))] if len(rows) else None, unsolved

@@ -1,10 +1,20 @@
 """A problem with a user's wishes written into it, so that the search serves them."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+from cutexp.errors import InputError
 from cutexp.problems.problem import Problem
 from cutexp.problems.schema import Objective
+
+
+def as_asked(problem: Problem, changes: Mapping[str, Any], extrapolate: bool) -> Problem:
+    """Both at once, since a variable may be held outside its range only when extrapolating."""
+    if extrapolate and not problem.spec.fitted:
+        raise InputError(f"{problem.name} was not fitted to trials, so it cannot extrapolate.")
+    sections = {"extrapolate": True} if extrapolate else {}
+    return problem.varied(changes, **sections) if changes or sections else problem
 
 
 def with_limits(problem: Problem, limits: Sequence[str]) -> Problem:

@@ -6,23 +6,20 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from cutexp.algorithms.choice import AlgorithmFile
 from cutexp.card.candidates import Candidates, feasible_points
 from cutexp.card.card import make_card
 from cutexp.card.choosing import Wish, single_aim, wished_limits
 from cutexp.card.content import Card
 from cutexp.errors import InputError, StudyError
-from cutexp.files.catalog import Catalog
-from cutexp.islands.local import run_here
 from cutexp.islands.outcome import Outcome
 from cutexp.islands.plan import Search
 from cutexp.problems.problem import Problem
-from cutexp.reference.best_known import best_known
+from cutexp.reference.best_known import solved as solver_values
+from cutexp.reference.pilot import search
 from cutexp.solving.narrowing import with_aim, with_limits
 from cutexp.support.arrays import Floats
 from cutexp.support.validation import Schema, validated
 
-ALGORITHM = "nsga2"
 TIE = 1e-6  # relative; of two points this near in the aim, the one from the front is taken
 AGREED = 1e-4
 
@@ -60,7 +57,7 @@ def _computed(problem: Problem, wish: Wish, effort: Effort) -> Candidates:
     narrowed, aim = with_limits(problem, wish.limits), single_aim(problem, wish)
     target = with_aim(narrowed, *aim) if aim else narrowed
     outcome = _search(target, effort)
-    solved, unsolved = best_known(target)
+    solved, unsolved = solver_values(target)
     found = _candidates(problem, outcome)
     values = [found.front.points, *([] if solved is None else [solved])]
     if aim:
@@ -76,9 +73,7 @@ def _computed(problem: Problem, wish: Wish, effort: Effort) -> Candidates:
 
 
 def _search(problem: Problem, effort: Effort) -> Outcome:
-    algorithm = AlgorithmFile(ALGORITHM, Catalog()).choose({}).build()
-    search = Search(budget=effort.budget) if effort.budget else Search()
-    return run_here(problem, [algorithm], search, effort.seed, None)
+    return search(problem, effort.budget or Search().budget, effort.seed)
 
 
 def _candidates(problem: Problem, outcome: Outcome) -> Candidates:
