@@ -9,6 +9,7 @@ from cutexp.files.places import CONF
 from cutexp.files.yaml_file import read_yaml
 from cutexp.support.text_table import TextTable
 
+SUITE = "suite/"
 GROUPS = {
     "problem": "problem=NAME",
     "algorithm": "algorithm=NAME",
@@ -22,14 +23,22 @@ def run(arguments: list[str]) -> int:
     catalog = Catalog(parser.parse_args(arguments).config_dir)
     for group, usage in GROUPS.items():
         say(f"{group.capitalize()}s ({usage})", "bold")
-        rows = [
-            [name, _description(catalog.find(group, name))]
-            for name in sorted(catalog.options(group))
-        ]
+        rows = _rows(catalog, group)
         show_table(TextTable(["", ""], rows, (0, 1)))
         say()
     say(f"The built-in files, to copy and change, are in {CONF}")
     return 0
+
+
+def _rows(catalog: Catalog, group: str) -> list[list[str]]:
+    names = sorted(catalog.options(group))
+    suite = [name for name in names if name.startswith(SUITE)]
+    rows = [[name, _description(catalog.find(group, name))] for name in names if name not in suite]
+    if suite:
+        rows.append(
+            [f"{SUITE}...", f"{len(suite)} problems with known answers, such as {suite[0]}"]
+        )
+    return rows
 
 
 def _description(path: Path) -> str:

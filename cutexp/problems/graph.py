@@ -54,6 +54,10 @@ class Graph:
         self.numbers[node] = float(value)
         return node
 
+    def unknown(self, name: str) -> Node:
+        """A node without a value, which `problems.uncertain_forms.rewritten` replaces."""
+        return self._intern(("unknown", name))
+
     def apply(self, op: Op, *operands: Node) -> Node:
         if op in _FOLDS and all(operand in self.numbers for operand in operands):
             try:

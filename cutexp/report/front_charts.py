@@ -46,11 +46,12 @@ def objective_titles(problem: Problem) -> list[str]:
 
 
 def known_points(yardstick: Yardstick) -> list[Shown]:
-    """The solver's front and the paper's points."""
+    """The best known front and the paper's points."""
     shown = []
     if yardstick.best_known is not None:
-        values = yardstick.best_known
-        shown.append(Shown("best known", INK, "line", values[evenly(len(values), 4 * DOTS)]))
+        rows = yardstick.best_known[evenly(len(yardstick.best_known), 4 * DOTS)]
+        values, outputs = np.hsplit(rows, [len(yardstick.problem.variables)])
+        shown.append(Shown("best known", INK, "line", values, outputs))
     if published := yardstick.published:
         breaches = find_breaches(yardstick.problem, published.values, None, PRINTED_TOLERANCE)
         broken = np.array([bool(found) for found in breaches])

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cutexp.analysis.pooled import with_known
 from cutexp.analysis.ranking_table import ranking_table
 from cutexp.analysis.results import ProblemResult
 from cutexp.analysis.verdict import Verdict
@@ -58,7 +59,7 @@ def make_section(store: Store, result: ProblemResult, verdict: Verdict) -> Secti
     return Section(
         result,
         verdict,
-        make_card(result.pooled, Wish()),
+        make_card(with_known(result.pooled, result.yardstick), Wish()),
         ranking_table(result.summary_rows(), result.yardstick.problem.objectives[0]),
         TextTable(["against", "p", "p (Holm)", "A12", "effect", "differs"], tests, (0, 4, 5)),
         _published(result),
@@ -72,7 +73,7 @@ def _front_charts(store: Store, result: ProblemResult) -> list[Chart]:
     if len(problem.objectives) == 1:
         return []
     shown = [*filter(None, (median_run(store, *entry) for entry in featured(result)))]
-    if not result.reference.from_solver:
+    if not result.reference.independent:
         best = front.take(evenly(len(front), 400))
         shown.append(Shown("best of all runs", "#222222", "line", best.points, best.outputs))
     caption = "Each variant's median run. Point at a mark to see its settings."

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import rankdata
 
 from cutexp.analysis.results import quartiles
 from cutexp.analysis.statistics import (
@@ -29,6 +30,23 @@ def test_mann_whitney_on_hollander_and_wolfes_membranes():
     term = np.array([0.80, 0.83, 1.89, 1.04, 1.45, 1.38, 1.91, 1.64, 0.73, 1.46])
     early = np.array([1.15, 0.88, 0.90, 0.74, 1.21])
     assert mann_whitney(early, term) == pytest.approx((2 * 0.1272, 35 / 50), abs=1e-4)
+
+
+def test_tied_seeds_get_the_exact_p():
+    zeros = np.zeros(10)
+    assert mann_whitney(zeros, np.array([0] * 6 + [1, 2, 3, 4]))[0] == pytest.approx(
+        0.087, abs=5e-4
+    )
+    assert mann_whitney(np.ones(5), np.array([0, 2, 2, 2, 2]))[0] == pytest.approx(0.048, abs=5e-4)
+
+
+@given(*[st.lists(st.integers(0, 3), min_size=1, max_size=5)] * 2)
+def test_mann_whitney_is_the_permutation_test(first, second):
+    ranks = rankdata(first + second)
+    middle = len(first) * ranks.mean()
+    sums = np.array([sum(some) for some in combinations(ranks, len(first))])
+    expected = np.mean(np.abs(sums - middle) >= abs(ranks[: len(first)].sum() - middle) - 1e-9)
+    assert mann_whitney(np.array(first), np.array(second))[0] == pytest.approx(expected)
 
 
 def test_holm():
@@ -99,3 +117,4 @@ def test_a_run_that_beats_the_solver_is_announced(cli, monkeypatch):
         "cutexp.study.runner.best_known", lambda _: (np.array([[80, 0.6, 0.3, 0.5]]), "")
     )
     assert "beats the reference solver" in cli("problem=srikanth", "budget=2000", *QUICK).out
+    assert read("srikanth_nsga2").gap.tolist() == [0]  # to the best of the solver and the runs
