@@ -104,6 +104,11 @@ class Problem:
         )
 
     @property
+    def users_simulator(self) -> bool:
+        """Whether it calls a user's code, which may be slow. pymoo's problems do not count."""
+        return self.code is not None and not self.code.built_in
+
+    @property
     def inputs(self) -> list[str]:
         """The names that the simulator is called with."""
         return (self.spec.simulator.inputs or self.variables) if self.spec.simulator else []
@@ -180,14 +185,24 @@ class Problem:
 
     def score(self, points: Points, deadline: float = math.inf) -> Population:
         """Score points of the cube. A slow simulator scores only the first ones by `deadline`."""
-        outputs = np.empty((len(points), 0))
-        inputs = points
-        if self.outputs:
-            outputs = self._simulate(self._simulator_inputs(self._padded(points)), deadline)
-            points = points[: len(outputs)]
-            inputs = np.hstack((points, outputs))
+        if not self.outputs:
+            return self.scored(points, np.empty((len(points), 0)))
+        outputs = self._simulate(self.simulator_inputs(points), deadline)
+        return self.scored(points[: len(outputs)], outputs)
+
+    def scored(self, points: Points, outputs: Floats) -> Population:
+        """Score points whose outputs are known."""
+        inputs = np.hstack((points, outputs)) if self.outputs else points
         objectives, violation = split_scores(self._scoring(inputs), len(self.objectives))
         return Population(points, objectives, violation, outputs)
+
+    def simulator_inputs(self, points: Points) -> Floats:
+        """A column for each of `inputs`."""
+        return self._feeding(self._padded(points))
+
+    def arguments(self, inputs: Floats) -> dict[str, Any]:
+        """The inputs as the simulator gets them, with whole numbers and choices' names."""
+        return {name: self._shown(name, inputs[:, at]) for at, name in enumerate(self.inputs)}
 
     def score_terms(self, points: Points) -> Floats:
         """For solvers: the objectives to minimise, then each limit's signed excess."""
@@ -286,7 +301,7 @@ class Problem:
         return self._cube.graph.program([self._cube.names[name] for name in self.variables])
 
     @cached_property
-    def _simulator_inputs(self) -> Program:
+    def _feeding(self) -> Program:
         return self._cube.graph.program([self._cube.names[name] for name in self.inputs])
 
     def _fixed(self, text: str) -> float:
@@ -311,8 +326,7 @@ class Problem:
         self.check_scorable()
         assert self.code is not None
         assert self.spec.simulator is not None
-        columns = {name: self._shown(name, inputs[:, at]) for at, name in enumerate(self.inputs)}
-        return simulate(self.code, self.spec.simulator, columns, deadline)
+        return simulate(self.code, self.spec.simulator, self.arguments(inputs), deadline)
 
     def _shown(self, name: str, column: Floats) -> Any:
         variable = self.spec.variables.get(name)

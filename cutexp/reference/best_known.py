@@ -31,7 +31,7 @@ def best_known(problem: Problem) -> tuple[Floats | None, str]:
     A row holds the variables' values and then any outputs. A user's simulator is never called.
     """
     values, unsolved = solved(problem)
-    if problem.code and not problem.code.built_in:
+    if problem.users_simulator:
         return None, unsolved
     if values is not None and len(problem.objectives) > 1 and problem.declared_box:
         return values, ""  # a pilot would add little to the solver's front, and delay the study

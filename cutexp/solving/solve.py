@@ -33,7 +33,7 @@ def solve(problem: Problem, wish: Wish, budget: int | None = None, seed: int = 0
     effort = validated(Effort, {"budget": budget, "seed": seed}, "solve")
     problem.check_scorable()
     wished_limits(problem, wish)  # a mistake shows before the search
-    if problem.code and not problem.code.built_in and effort.budget is None:
+    if problem.users_simulator and effort.budget is None:
         raise InputError(
             f"{problem.name} has a simulator. Say how many calls it may make, as in --budget 60."
         )
