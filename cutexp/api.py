@@ -21,8 +21,8 @@ from cutexp.islands.plan import Search
 from cutexp.pareto.archive import DEFAULT_SIZE
 from cutexp.problems.assessment import explain_closest
 from cutexp.problems.loading import load_problem
+from cutexp.study.basis import box_here
 from cutexp.study.settings import Seeds
-from cutexp.study.yardstick import box_here
 from cutexp.support.validation import validated
 
 if TYPE_CHECKING:

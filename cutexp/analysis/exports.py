@@ -8,9 +8,9 @@ import numpy as np
 
 from cutexp.analysis.measures import final_measures, shown_curve
 from cutexp.files.atomic import replacing
+from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import RunRecord, VariantEntry
 from cutexp.study.store import Store
-from cutexp.study.yardstick import Yardstick
 from cutexp.support.csv_text import csv_lines, csv_text
 from cutexp.support.text_table import TextTable
 
@@ -35,8 +35,8 @@ _LATEX = {
 }
 
 
-def _front_lines(run: str, record: RunRecord, yardstick: Yardstick, headers: Sequence[str]) -> str:
-    table = yardstick.problem.table(record.values, record.outputs)
+def _front_lines(run: str, record: RunRecord, basis: ScoringBasis, headers: Sequence[str]) -> str:
+    table = basis.problem.table(record.values, record.outputs)
     return csv_lines([run, *(table.get(name, "") for name in headers)], len(record.values))
 
 
@@ -56,8 +56,8 @@ def run_row(
 
 def write_run_tables(store: Store, measures: Mapping[str, dict[str, float]] | None = None) -> None:
     """runs.csv, fronts.csv and curves.csv, of the runs that are stored so far."""
-    yardsticks = list(filter(None, map(store.read_yardstick, store.manifest.problems)))
-    names = list(dict.fromkeys(name for one in yardsticks for name in one.problem.columns))
+    bases = list(filter(None, map(store.read_basis, store.manifest.problems)))
+    names = list(dict.fromkeys(name for one in bases for name in one.problem.columns))
     with (
         replacing(store.folder / "runs.csv") as runs,
         replacing(store.folder / "fronts.csv") as fronts,
@@ -66,25 +66,25 @@ def write_run_tables(store: Store, measures: Mapping[str, dict[str, float]] | No
         runs.write(csv_text([run_columns(store)]).encode())
         fronts.write(csv_text([["run", *names]]).encode())
         curves.write(b"run,evaluations,hypervolume,best\n")
-        for run, entry, record, yardstick in _stored(store):
-            known = measures[run] if measures else final_measures(record, yardstick, None)
+        for run, entry, record, basis in _stored(store):
+            known = measures[run] if measures else final_measures(record, basis, None)
             runs.write(csv_text([run_row(store, run, entry, record, known)]).encode())
             if record.status == "ok":
-                fronts.write(_front_lines(run, record, yardstick, names).encode())
-            curve = shown_curve(record, yardstick)
+                fronts.write(_front_lines(run, record, basis, names).encode())
+            curve = shown_curve(record, basis)
             known_rows = np.isfinite(curve)
-            quality = [curve[known_rows], ""] if yardstick.box else ["", curve[known_rows]]
+            quality = [curve[known_rows], ""] if basis.box else ["", curve[known_rows]]
             curves.write(
                 csv_lines([run, record.marks[known_rows], *quality], known_rows.sum()).encode()
             )
 
 
-def _stored(store: Store) -> Iterator[tuple[str, VariantEntry, RunRecord, Yardstick]]:
+def _stored(store: Store) -> Iterator[tuple[str, VariantEntry, RunRecord, ScoringBasis]]:
     for entry in store.manifest.variants:
-        yardstick = store.read_yardstick(entry.problem)
+        basis = store.read_basis(entry.problem)
         for run in entry.runs:
-            if yardstick and (record := store.read_run(run)):
-                yield run, entry, record, yardstick
+            if basis and (record := store.read_run(run)):
+                yield run, entry, record, basis
 
 
 def latex_table(table: TextTable, caption: str) -> str:

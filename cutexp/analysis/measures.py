@@ -10,8 +10,8 @@ import numpy as np
 from cutexp.analysis.pooled import known_points
 from cutexp.pareto.archive import front_of
 from cutexp.pareto.indicators import quality
+from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import RunRecord
-from cutexp.study.yardstick import Yardstick
 from cutexp.support.arrays import Floats
 
 SUCCESS = 1e-4  # the largest gap that counts as reaching the optimum
@@ -21,32 +21,32 @@ DISTANCE_POINTS = 500  # of the reference front, for IGD+ and epsilon
 
 @dataclass(frozen=True)
 class Reference:
-    yardstick: Yardstick
+    basis: ScoringBasis
     objectives: Floats  # minimised; no rows if nothing feasible is known
 
     @classmethod
-    def solved(cls, yardstick: Yardstick) -> "Reference | None":
+    def solved(cls, basis: ScoringBasis) -> "Reference | None":
         """What is known before any run."""
-        known = known_points(yardstick)
-        return cls(yardstick, known.objectives) if len(known) else None
+        known = known_points(basis)
+        return cls(basis, known.objectives) if len(known) else None
 
     @property
     def independent(self) -> bool:
         """Whether it rests on more than the study's own runs."""
-        return self.yardstick.best_known is not None
+        return self.basis.best_known is not None
 
     @property
     def from_solver(self) -> bool:
-        return self.independent and not self.yardstick.unsolved
+        return self.independent and not self.basis.unsolved
 
     @cached_property
     def quality(self) -> float:
-        return quality(self.objectives, self.yardstick.box)
+        return quality(self.objectives, self.basis.box)
 
     @cached_property
     def sample(self) -> Floats:
         """Points at even distances along the front."""
-        box = self.yardstick.box
+        box = self.basis.box
         if box is None or self.objectives.shape[1] != 2 or len(self.objectives) <= DISTANCE_POINTS:
             return self.objectives[front_of(self.objectives, DISTANCE_POINTS)]
         ordered = self.objectives[np.argsort(self.objectives[:, 0])]
@@ -62,19 +62,19 @@ class Reference:
                 "the best known, from the reference solver and all runs; it is not proven optimal"
             )
         sources = "a pilot search and all" if self.independent else "all this study's"
-        why = self.yardstick.unsolved
+        why = self.basis.unsolved
         return f"the best of {sources} runs, as the reference solver does not apply ({why})"
 
     def gap(self, qualities: Floats) -> Floats:
         """The shortfall as a share of the best known value, or as it is where that is 0."""
         if not len(self.objectives):
             return np.full(len(qualities), math.inf)
-        shortfall = self.quality - qualities if self.yardstick.box else qualities - self.quality
+        shortfall = self.quality - qualities if self.basis.box else qualities - self.quality
         return shortfall / (abs(self.quality) if abs(self.quality) > 1e-9 else 1.0)
 
     def distances(self, front: Floats) -> dict[str, float]:
         """IGD+ and additive epsilon in the box, and multiplicative epsilon where signs allow it."""
-        box = self.yardstick.box
+        box = self.basis.box
         if box is None or not len(self.objectives):
             return {}
         own, best = box.scale(front), box.scale(self.sample)
@@ -82,29 +82,29 @@ class Reference:
             "igd_plus": moocore.igd_plus(own, best),
             "epsilon_additive": moocore.epsilon_additive(own, best),
         }
-        signs = self.yardstick.problem.signs
+        signs = self.basis.problem.signs
         own, best = front * signs, self.sample * signs
         if own.min() > 0 and best.min() > 1e-9 * best.max():
             found["epsilon"] = moocore.epsilon_mult(own, best, maximise=(signs < 0).tolist())
         return {name: float(value) for name, value in found.items()}
 
 
-def quality_name(yardstick: Yardstick) -> str:
-    return "hypervolume" if yardstick.box else "best"
+def quality_name(basis: ScoringBasis) -> str:
+    return "hypervolume" if basis.box else "best"
 
 
-def shown_curve(record: RunRecord, yardstick: Yardstick) -> Floats:
+def shown_curve(record: RunRecord, basis: ScoringBasis) -> Floats:
     """The quality so far, in the user's own sign."""
-    return record.curve if yardstick.box else record.curve * yardstick.problem.signs[0]
+    return record.curve if basis.box else record.curve * basis.problem.signs[0]
 
 
 def final_measures(
-    record: RunRecord, yardstick: Yardstick, reference: Reference | None
+    record: RunRecord, basis: ScoringBasis, reference: Reference | None
 ) -> dict[str, float]:
     """Those of a run's figures that exist and are finite."""
     if record.status == "failed":
         return {}
-    found = {quality_name(yardstick): float(shown_curve(record, yardstick)[-1])}
+    found = {quality_name(basis): float(shown_curve(record, basis)[-1])}
     if reference and record.status == "ok":
         found |= {"gap": float(reference.gap(record.curve[-1:])[0])}
         found |= reference.distances(record.objectives)

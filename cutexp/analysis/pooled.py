@@ -9,22 +9,22 @@ from cutexp.card.candidates import Candidates, feasible_points
 from cutexp.errors import InputError
 from cutexp.pareto.archive import front_of, updated
 from cutexp.pareto.population import Population
+from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import RunRecord
 from cutexp.study.store import Store
-from cutexp.study.yardstick import Yardstick
 
 POOLED_SIZE = 5_000
 POOLED_SIZE_MANY = 1_000  # beyond two objectives, where thinning takes quadratic time
 
 
-def yardstick_of(store: Store, problem: str) -> Yardstick:
-    yardstick = store.read_yardstick(problem)
-    if yardstick is None:
+def basis_of(store: Store, problem: str) -> ScoringBasis:
+    basis = store.read_basis(problem)
+    if basis is None:
         raise InputError(
             f"{store.folder} holds nothing yet on {store.manifest.problems[problem]}. "
             "Run the study's command again."
         )
-    return yardstick
+    return basis
 
 
 def records_of(store: Store, problem: str) -> Iterator[RunRecord]:
@@ -32,8 +32,8 @@ def records_of(store: Store, problem: str) -> Iterator[RunRecord]:
     return filter(None, (store.read_run(run) for variant in variants for run in variant.runs))
 
 
-def pool_fronts(yardstick: Yardstick, records: Iterable[RunRecord]) -> Candidates:
-    problem = yardstick.problem
+def pool_fronts(basis: ScoringBasis, records: Iterable[RunRecord]) -> Candidates:
+    problem = basis.problem
     front = problem.no_points
     size = POOLED_SIZE if len(problem.objectives) <= 2 else POOLED_SIZE_MANY
     closest = []
@@ -48,17 +48,17 @@ def pool_fronts(yardstick: Yardstick, records: Iterable[RunRecord]) -> Candidate
     return Candidates(problem, front, closest)
 
 
-def known_points(yardstick: Yardstick) -> Population:
+def known_points(basis: ScoringBasis) -> Population:
     """What the solver and the pilot found before any run."""
-    problem, rows = yardstick.problem, yardstick.best_known
+    problem, rows = basis.problem, basis.best_known
     if rows is None:
         return problem.no_points
     return feasible_points(problem, *np.hsplit(rows, [len(problem.variables)]))
 
 
-def with_known(runs: Candidates, yardstick: Yardstick) -> Candidates:
+def with_known(runs: Candidates, basis: ScoringBasis) -> Candidates:
     """The front of the runs and of the points known before them."""
-    if yardstick.best_known is None:
+    if basis.best_known is None:
         return runs
-    everyone = known_points(yardstick).join(runs.front)
+    everyone = known_points(basis).join(runs.front)
     return replace(runs, front=everyone.take(front_of(everyone.objectives, len(everyone))))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from cutexp.analysis.pooled import pool_fronts, records_of, with_known, yardstick_of
+from cutexp.analysis.pooled import basis_of, pool_fronts, records_of, with_known
 from cutexp.card.card import make_card
 from cutexp.card.choosing import Wish, wished_limits
 from cutexp.card.content import Card
@@ -28,8 +28,8 @@ def problems_of(store: Store, label: str | None, only_one: bool) -> list[str]:
 def recommend(
     store: Store, key: str, wish: Wish, changes: Mapping[str, Any], extrapolate: bool
 ) -> Card:
-    yardstick = yardstick_of(store, key)
-    problem = yardstick.problem
+    basis = basis_of(store, key)
+    problem = basis.problem
     if changes or extrapolate:
         if problem.outputs:
             raise InputError(
@@ -37,8 +37,8 @@ def recommend(
                 "would have to run again. Use `solve`, or a new study."
             )
         return solve(as_asked(problem, changes, extrapolate), wish)
-    runs = pool_fronts(yardstick, records_of(store, key))
-    card = make_card(with_known(runs, yardstick), wish)
+    runs = pool_fronts(basis, records_of(store, key))
+    card = make_card(with_known(runs, basis), wish)
     if card is None:
         raise StudyError(f"No run of {problem.label} has a result. See runs.csv.")
     if not problem.outputs and _needs_a_search(problem, wish, card):

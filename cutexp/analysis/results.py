@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from cutexp.analysis.measures import BEATEN, SUCCESS, Reference, final_measures, quality_name
-from cutexp.analysis.pooled import pool_fronts, records_of, with_known, yardstick_of
+from cutexp.analysis.pooled import basis_of, pool_fronts, records_of, with_known
 from cutexp.card.candidates import Candidates
+from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import RunRecord, VariantEntry
 from cutexp.study.store import Store
-from cutexp.study.yardstick import Yardstick
 from cutexp.support.arrays import Floats, Ints
 
 SIGNIFICANT_DIGITS = 7  # as the tables show; runs that agree this far are tied
@@ -56,19 +56,19 @@ class VariantResult:
 
 @dataclass
 class ProblemResult:
-    yardstick: Yardstick
+    basis: ScoringBasis
     reference: Reference
     pooled: Candidates
     variants: list[VariantResult]  # best first
 
     @property
     def label(self) -> str:
-        return self.yardstick.problem.label
+        return self.basis.problem.label
 
     @property
     def beaten_by(self) -> list[str]:
         """The variants with a run that is better than what was known before."""
-        known = Reference.solved(self.yardstick)
+        known = Reference.solved(self.basis)
         if known is None:
             return []
         its_own = self.reference.gap(np.array([known.quality]))[0]
@@ -78,8 +78,8 @@ class ProblemResult:
         return [self._summary_row(variant) for variant in self.variants]
 
     def _summary_row(self, variant: VariantResult) -> dict[str, Any]:
-        name, single = quality_name(self.yardstick), self.yardstick.box is None
-        worst = math.inf * self.yardstick.problem.signs[0] if single else 0.0
+        name, single = quality_name(self.basis), self.basis.box is None
+        worst = math.inf * self.basis.problem.signs[0] if single else 0.0
         low, middle, high = quartiles(variant.values(name, worst))
         row = {"problem": self.label, "rank": variant.rank, "variant": variant.label}
         row |= {"algorithm": variant.entry.algorithm, "runs": len(variant.runs)}
@@ -109,9 +109,9 @@ def measure_study(store: Store) -> list[ProblemResult]:
 
 
 def _measure_problem(store: Store, problem: str) -> ProblemResult:
-    yardstick = yardstick_of(store, problem)
-    pooled = pool_fronts(yardstick, records_of(store, problem))
-    reference = Reference(yardstick, with_known(pooled, yardstick).front.objectives)
+    basis = basis_of(store, problem)
+    pooled = pool_fronts(basis, records_of(store, problem))
+    reference = Reference(basis, with_known(pooled, basis).front.objectives)
     variants = []
     for entry in store.manifest.variants:
         if entry.problem == problem:
@@ -123,7 +123,7 @@ def _measure_problem(store: Store, problem: str) -> ProblemResult:
     for place, variant in enumerate(variants):
         tied = place and _standing(variant) == _standing(variants[place - 1])
         variant.rank = variants[place - 1].rank if tied else place + 1
-    return ProblemResult(yardstick, reference, pooled, variants)
+    return ProblemResult(basis, reference, pooled, variants)
 
 
 def _add_run(
@@ -131,7 +131,7 @@ def _add_run(
 ) -> None:
     loss = math.inf
     if record.status == "ok":
-        loss = -record.curve[-1] if reference.yardstick.box else record.curve[-1]
+        loss = -record.curve[-1] if reference.basis.box else record.curve[-1]
     variant.runs.append(
         RunResult(
             run,
@@ -140,7 +140,7 @@ def _add_run(
             record.message,
             record.seconds,
             record.non_finite,
-            final_measures(record, reference.yardstick, reference),
+            final_measures(record, reference.basis, reference),
             float(f"{loss:.{SIGNIFICANT_DIGITS}g}"),
         )
     )

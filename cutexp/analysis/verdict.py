@@ -64,7 +64,7 @@ def _leader(result: ProblemResult) -> str:
     leaders = [variant.label for variant in result.variants if variant.rank == 1]
     if row["median"] is None:
         return f"No variant found a feasible point in most runs; {leaders[0]} did so most often."
-    what = "hypervolume" if result.yardstick.box else result.yardstick.problem.objectives[0]
+    what = "hypervolume" if result.basis.box else result.basis.problem.objectives[0]
     text = f"{leaders[0]} has a median {what} of"
     if len(result.variants) > 1:
         text = f"{listed(leaders)} {'share' if leaders[1:] else 'has'} the best median {what},"
@@ -137,7 +137,7 @@ def _cautions(result: ProblemResult) -> list[str]:
 
 
 def _box_caution(result: ProblemResult) -> list[str]:
-    box, best = result.yardstick.box, result.reference.objectives
+    box, best = result.basis.box, result.reference.objectives
     cure = "Raise the budget, or give the problem file a fitting `box`."
     reached = any(variant.values("hypervolume", 0.0).any() for variant in result.variants)
     if box and len(result.pooled.front) and not reached:

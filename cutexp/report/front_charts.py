@@ -11,8 +11,8 @@ from cutexp.analysis.results import VariantResult
 from cutexp.charts.chart import INK, Axis, Chart, Series, Style, broken_line
 from cutexp.problems.assessment import find_breaches
 from cutexp.problems.problem import Problem
+from cutexp.study.basis import ScoringBasis
 from cutexp.study.store import Store
-from cutexp.study.yardstick import Yardstick
 from cutexp.support.arrays import Floats, Ints
 from cutexp.support.wording import figure, with_unit
 
@@ -45,15 +45,15 @@ def objective_titles(problem: Problem) -> list[str]:
     ]
 
 
-def known_points(yardstick: Yardstick) -> list[Shown]:
+def known_points(basis: ScoringBasis) -> list[Shown]:
     """The best known front and the paper's points."""
     shown = []
-    if yardstick.best_known is not None:
-        rows = yardstick.best_known[evenly(len(yardstick.best_known), 4 * DOTS)]
-        values, outputs = np.hsplit(rows, [len(yardstick.problem.variables)])
+    if basis.best_known is not None:
+        rows = basis.best_known[evenly(len(basis.best_known), 4 * DOTS)]
+        values, outputs = np.hsplit(rows, [len(basis.problem.variables)])
         shown.append(Shown("best known", INK, "line", values, outputs))
-    if published := yardstick.published:
-        breaches = find_breaches(yardstick.problem, published.values, None, PRINTED_TOLERANCE)
+    if published := basis.published:
+        breaches = find_breaches(basis.problem, published.values, None, PRINTED_TOLERANCE)
         broken = np.array([bool(found) for found in breaches])
         shown.append(Shown(published.name, INK, "rings", published.values[~broken]))
         name = f"{published.name} (break a limit)"
@@ -109,7 +109,7 @@ def parallel_lines(
 def attainment_chart(
     store: Store, reference: Reference, variants: list[tuple[VariantResult, str]], fronts: Chart
 ) -> Chart:
-    signs, series = reference.yardstick.problem.signs, []
+    signs, series = reference.basis.problem.signs, []
     for variant, colour in variants:
         records = (store.read_run(run.id) for run in variant.runs if run.status == "ok")
         sets = [record.objectives for record in records if record]

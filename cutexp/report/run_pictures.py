@@ -15,16 +15,16 @@ from cutexp.report.front_charts import (
     parallel_axes,
     parallel_lines,
 )
+from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import RunRecord
-from cutexp.study.yardstick import Yardstick
 from cutexp.support.arrays import Floats
 
 NAME = "this run"
 
 
 class RunPictures:
-    def __init__(self, yardstick: Yardstick) -> None:
-        self._problem, box = yardstick.problem, yardstick.box
+    def __init__(self, basis: ScoringBasis) -> None:
+        self._problem, box = basis.problem, basis.box
         titles = objective_titles(self._problem)
         if box is None:
             # One objective has one best point: the picture shows its settings within their ranges.
@@ -35,7 +35,7 @@ class RunPictures:
             corners = np.array([box.ideal, box.nadir]) * self._problem.signs
         self._low, self._high = np.nanmin(corners, axis=0), np.nanmax(corners, axis=0)
         self._planar = len(self._problem.objectives) == 2
-        self._chart = replace(self._background(yardstick, titles), small=True, height=400)
+        self._chart = replace(self._background(basis, titles), small=True, height=400)
         self._backdrop = Backdrop(self._chart)
 
     def png(self, record: RunRecord) -> bytes:
@@ -59,7 +59,7 @@ class RunPictures:
         )
         return replace(lines, style="linked") if len(table) == 1 else lines
 
-    def _background(self, yardstick: Yardstick, titles: list[str]) -> Chart:
+    def _background(self, basis: ScoringBasis, titles: list[str]) -> Chart:
         corners, title = np.array([self._low, self._high]), self._problem.label
         # The corners are drawn in no colour, to leave room around the usual range.
         legend = self._series(corners[:0])
@@ -75,7 +75,7 @@ class RunPictures:
             return Chart("front", title, Axis("", ticks=ticks), y, [room, legend])
         x, y = (Axis.fitting(name, corners[:, at]) for at, name in enumerate(titles))
         corners[1] += 0.3 * (self._high - self._low)
-        known = known_points(yardstick)
+        known = known_points(basis)
         series = front_chart(self._problem, known).series if known else []
         room = Series("", "dots", corners[:, 0], corners[:, 1], "none")
         return Chart("front", title, x, y, [*series, room, legend])

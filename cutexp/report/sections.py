@@ -59,8 +59,8 @@ def make_section(store: Store, result: ProblemResult, verdict: Verdict) -> Secti
     return Section(
         result,
         verdict,
-        make_card(with_known(result.pooled, result.yardstick), Wish()),
-        ranking_table(result.summary_rows(), result.yardstick.problem.objectives[0]),
+        make_card(with_known(result.pooled, result.basis), Wish()),
+        ranking_table(result.summary_rows(), result.basis.problem.objectives[0]),
         TextTable(["against", "p", "p (Holm)", "A12", "effect", "differs"], tests, (0, 4, 5)),
         _published(result),
         charts,
@@ -69,7 +69,7 @@ def make_section(store: Store, result: ProblemResult, verdict: Verdict) -> Secti
 
 
 def _front_charts(store: Store, result: ProblemResult) -> list[Chart]:
-    problem, front = result.yardstick.problem, result.pooled.front
+    problem, front = result.basis.problem, result.pooled.front
     if len(problem.objectives) == 1:
         return []
     shown = [*filter(None, (median_run(store, *entry) for entry in featured(result)))]
@@ -77,14 +77,14 @@ def _front_charts(store: Store, result: ProblemResult) -> list[Chart]:
         best = front.take(evenly(len(front), 400))
         shown.append(Shown("best of all runs", "#222222", "line", best.points, best.outputs))
     caption = "Each variant's median run. Point at a mark to see its settings."
-    fronts = front_chart(problem, shown + known_points(result.yardstick), caption)
+    fronts = front_chart(problem, shown + known_points(result.basis), caption)
     if len(problem.objectives) > 2:
         return [fronts]
     return [fronts, attainment_chart(store, result.reference, featured(result), fronts)]
 
 
 def _published(result: ProblemResult) -> str:
-    problem, published = result.yardstick.problem, result.yardstick.published
+    problem, published = result.basis.problem, result.basis.published
     ours = result.pooled.front.objectives
     if published is None or not len(ours):
         return ""

@@ -36,7 +36,7 @@ def write_results(
     problems = [
         ProblemFindings(
             one.label,
-            one.yardstick.problem.objectives[0],
+            one.basis.problem.objectives[0],
             one.summary_rows(),
             verdict.answer,
             verdict.cautions,

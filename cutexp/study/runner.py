@@ -11,13 +11,13 @@ from cutexp.islands.scheduler import Scheduler, Tolerances
 from cutexp.problems.baseline import published_points
 from cutexp.problems.problem import Problem
 from cutexp.reference.best_known import best_known
+from cutexp.study.basis import ScoringBasis, box_from, box_here, needs_pilot, pilot_jobs
 from cutexp.study.grid import Grid
 from cutexp.study.placement import settled
 from cutexp.study.records import RunRecord, record_of
 from cutexp.study.settings import Settings
 from cutexp.study.store import Store
 from cutexp.study.variant import Variant
-from cutexp.study.yardstick import Yardstick, box_from, box_here, needs_pilot, pilot_jobs
 from cutexp.support.background import Background
 
 SIMULATED = "it has a simulator"
@@ -68,8 +68,8 @@ class Runner:
         with self._pool(bool(piloted)) as pool:
             if self._unmeasured:
                 self.display.show("Finding the best known results")
-            for yardstick in measuring.result():
-                self.store.write_yardstick(yardstick)
+            for basis in measuring.result():
+                self.store.write_basis(basis)
             tolerances = Tolerances(
                 self.settings.checkpoint_interval, self.settings.time_limit, self.settings.retries
             )
@@ -87,12 +87,12 @@ class Runner:
     ) -> Iterator[tuple[str, RunRecord]]:
         jobs = []
         for variant, seed in self.missing:
-            yardstick = self.store.read_yardstick(variant.problem.digest)
-            if variant.problem.digest in errors or yardstick is None:
+            basis = self.store.read_basis(variant.problem.digest)
+            if variant.problem.digest in errors or basis is None:
                 error = f"the pilot run failed: {errors[variant.problem.digest]}"
                 yield variant.run_id(seed), RunRecord("failed", error)
             else:
-                jobs.append(variant.job(seed, yardstick.box))
+                jobs.append(variant.job(seed, basis.box))
         for flight in scheduler.run(jobs):
             yield flight.job.id, record_of(flight, self.problems[flight.job.problem])
 
@@ -120,13 +120,13 @@ class Runner:
         return ray_pool(address, cluster.workers, max(islands, 1))
 
     def _refresh(self, problem: Problem) -> bool:
-        """Keep a stored yardstick, with the file's present units, set-up and baseline."""
+        """Keep a stored basis, with the file's present units, set-up and baseline."""
         published = published_points(problem)
-        stored = self.store.read_yardstick(problem.digest)
+        stored = self.store.read_basis(problem.digest)
         if stored is None or (stored.box is None and len(problem.objectives) > 1):
             return False
         stored.problem, stored.published = problem, published
-        self.store.write_yardstick(stored)
+        self.store.write_basis(stored)
         return True
 
     def _pilot(self, scheduler: Scheduler, problems: list[Problem]) -> dict[str, str]:
@@ -137,7 +137,7 @@ class Runner:
             for flight in scheduler.run(jobs):
                 key = flight.job.problem
                 box = box_from(flight.outcome) if flight.outcome else None
-                self.store.write_yardstick(Yardstick(self.problems[key], box, None, SIMULATED))
+                self.store.write_basis(ScoringBasis(self.problems[key], box, None, SIMULATED))
                 self.store.drop_checkpoint(flight.job.id)
                 errors[key] = flight.error
                 if box:
@@ -145,6 +145,6 @@ class Runner:
         return errors
 
 
-def _measure(problem: Problem) -> Yardstick:
+def _measure(problem: Problem) -> ScoringBasis:
     front, unsolved = (None, SIMULATED) if problem.code else best_known(problem)
-    return Yardstick(problem, box_here(problem), front, unsolved, published_points(problem))
+    return ScoringBasis(problem, box_here(problem), front, unsolved, published_points(problem))

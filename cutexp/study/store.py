@@ -16,8 +16,8 @@ from cutexp.errors import InputError, StudyError
 from cutexp.files.atomic import PARTIAL, write_whole
 from cutexp.files.packing import DamagedError, pack, unpack
 from cutexp.islands.flight import Checkpoint
+from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import Manifest, RunRecord, VariantEntry
-from cutexp.study.yardstick import Yardstick
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ _OURS = ("config.yaml", "runs.csv", "fronts.csv", "curves.csv", "summary.csv", "
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._yardsticks: dict[str, Yardstick] = {}
+        self._bases: dict[str, ScoringBasis] = {}
         self._damaged: set[Path] = set()
         path = folder / MANIFEST
         # The version stands first in the file, so it can be read even where the rest cannot.
@@ -116,16 +116,16 @@ class Store:
     def drop_checkpoint(self, run: str) -> None:
         self._path("checkpoints", run).unlink(missing_ok=True)
 
-    def read_yardstick(self, problem: str) -> Yardstick | None:
-        if problem not in self._yardsticks and (plain := self._read("problems", problem)):
-            self._yardsticks[problem] = Yardstick.from_plain(plain)
-        return self._yardsticks.get(problem)
+    def read_basis(self, problem: str) -> ScoringBasis | None:
+        if problem not in self._bases and (plain := self._read("problems", problem)):
+            self._bases[problem] = ScoringBasis.from_plain(plain)
+        return self._bases.get(problem)
 
-    def write_yardstick(self, yardstick: Yardstick) -> None:
-        path, content = self._path("problems", yardstick.problem.digest), pack(yardstick.to_plain())
+    def write_basis(self, basis: ScoringBasis) -> None:
+        path, content = self._path("problems", basis.problem.digest), pack(basis.to_plain())
         if not path.is_file() or path.read_bytes() != content:
             write_whole(path, content)
-        self._yardsticks[yardstick.problem.digest] = yardstick
+        self._bases[basis.problem.digest] = basis
 
     def _path(self, kind: str, name: str) -> Path:
         return self.folder / kind / f"{name}.bin"

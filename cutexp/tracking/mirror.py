@@ -16,7 +16,7 @@ from cutexp.tracking.client import all_runs, find_experiment, open_client  # iso
 from mlflow.entities import Metric, Param, Run, RunTag
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
-from cutexp.analysis.pooled import yardstick_of
+from cutexp.analysis.pooled import basis_of
 from cutexp.files.digest import digest
 from cutexp.study.records import RunRecord, VariantEntry
 from cutexp.study.store import Store
@@ -119,7 +119,7 @@ class Mirror:
         )  # slow to import; needless if all is there
 
         if entry.problem not in self._contents:
-            self._contents[entry.problem] = RunContent(yardstick_of(self.store, entry.problem))
+            self._contents[entry.problem] = RunContent(basis_of(self.store, entry.problem))
         return self._contents[entry.problem]
 
     def _upload(self, logged: _Logged, files: dict[str, bytes]) -> None:

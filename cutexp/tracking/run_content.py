@@ -5,18 +5,18 @@ from functools import cached_property
 
 from cutexp.analysis.measures import Reference, final_measures, quality_name, shown_curve
 from cutexp.report.run_pictures import RunPictures
+from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import RunRecord
-from cutexp.study.yardstick import Yardstick
 from cutexp.support.csv_text import csv_lines, csv_text
 
 
 class RunContent:
-    def __init__(self, yardstick: Yardstick) -> None:
-        self._yardstick, self._reference = yardstick, Reference.solved(yardstick)
+    def __init__(self, basis: ScoringBasis) -> None:
+        self._basis, self._reference = basis, Reference.solved(basis)
 
     @cached_property
     def box(self) -> dict[str, str]:
-        problem, box = self._yardstick.problem, self._yardstick.box
+        problem, box = self._basis.problem, self._basis.box
         if box is None:
             return {}
         ends = zip(problem.objectives, problem.signs, box.ideal, box.nadir, strict=True)
@@ -29,8 +29,8 @@ class RunContent:
         """Key, value and step. Only the curve has steps, which are evaluations."""
         if record.status == "failed":
             return []  # they would stay beside those of its next try
-        name, curve = quality_name(self._yardstick), shown_curve(record, self._yardstick)
-        final = final_measures(record, self._yardstick, self._reference)
+        name, curve = quality_name(self._basis), shown_curve(record, self._basis)
+        final = final_measures(record, self._basis, self._reference)
         final.pop(name, None)  # it is the curve's last point
         final |= {"seconds": record.seconds, "evaluations": record.evaluations}
         final |= {"front_size": len(record.values) * (record.status == "ok")}
@@ -45,7 +45,7 @@ class RunContent:
     def files(self, record: RunRecord) -> dict[str, bytes]:
         if record.status == "failed":
             return {}
-        columns = self._yardstick.problem.table(record.values, record.outputs)
+        columns = self._basis.problem.table(record.values, record.outputs)
         table = csv_text([columns]) + csv_lines(list(columns.values()), len(record.values))
         if record.status == "infeasible":
             return {"closest.csv": table.encode()}
@@ -53,4 +53,4 @@ class RunContent:
 
     @cached_property
     def _pictures(self) -> RunPictures:
-        return RunPictures(self._yardstick)
+        return RunPictures(self._basis)

@@ -24,7 +24,7 @@ SIMULATOR_PILOTS = ((300, 30), (60, 20), (10, 10))
 
 
 @dataclass
-class Yardstick:
+class ScoringBasis:
     problem: Problem
     box: Box | None  # none with one objective
     best_known: Floats | None = None  # the solver's front, as values of the variables
@@ -41,7 +41,7 @@ class Yardstick:
         }
 
     @classmethod
-    def from_plain(cls, plain: dict[str, Any]) -> "Yardstick":
+    def from_plain(cls, plain: dict[str, Any]) -> "ScoringBasis":
         return cls(
             Problem.from_json(plain["problem"]),
             plain["box"] and Box(*map(tuple, plain["box"])),
