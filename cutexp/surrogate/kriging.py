@@ -131,9 +131,13 @@ class Kriging:
         held = {tuple(setting): at for at, setting in enumerate(self.settings.tolist())}
         found = np.array([held.get(tuple(row), -1) for row in x.tolist()], np.int64)
         rows, at = found >= 0, found[found >= 0]
-        mean[rows] = self.responses[at] - self.spread * self._weights[at] / precision[at]
+        mean[rows] = self.responses[at] - self.spread * self.weights[at] / precision[at]
         variance[rows] = 1 / precision[at] - self.noise**2 / self.repeats[at]
         return self._prediction(mean, variance, new_trial)
+
+    def covariance(self, x: Floats) -> Floats:
+        """Between each row of `x` and each of `settings`, in standardised units."""
+        return self._covariance(self.axes.scaled(x))
 
     def believing(self, x: Floats) -> "Kriging":
         """As if trials at `x` had measured what is predicted (Ginsbourger and others 2010)."""
@@ -189,7 +193,8 @@ class Kriging:
             return lapack.dtrtri(cholesky(covariance), lower=True)[0]
 
     @cached_property
-    def _weights(self) -> Floats:
+    def weights(self) -> Floats:
+        """The mean is `centre + spread * covariance(x) @ weights`."""
         standard = (self.responses - self.centre) / self.spread
         return np.einsum("ij,i->j", self._whitening, (self._whitening * standard).sum(1))
 
@@ -215,7 +220,7 @@ class Kriging:
         return self.signal**2 + CONSTANT + self.trend**2 * leverage
 
     def _mean(self, covariance: Floats) -> Floats:
-        return self.centre + self.spread * (covariance * self._weights).sum(1)
+        return self.centre + self.spread * (covariance * self.weights).sum(1)
 
     def _prediction(self, mean: Floats, variance: Floats, new_trial: bool) -> Prediction:
         variance = np.maximum(variance, 1e-14) + new_trial * self.noise**2

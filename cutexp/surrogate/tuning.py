@@ -59,10 +59,11 @@ class Fit:
         form: Form,
         measured: bool,
         bounds: tuple[Floats, Floats] | None = None,
+        logarithmic: Sequence[bool] | None = None,  # inputs on a log scale in either form
     ) -> None:
         x, y = np.asarray(x, np.float64), np.asarray(y, np.float64)
         _check(x, y)
-        self.form, self.axes = form, _axes(x, categorical, form, bounds)
+        self.form, self.axes = form, _axes(x, categorical, form, bounds, logarithmic)
         values = np.log(y) if form == "power" else y
         self.centre = float(values.mean())
         size = 1.0 if form == "power" else float(np.abs(y).mean()) or 1.0
@@ -168,15 +169,20 @@ def _check(x: Floats, y: Floats) -> None:
 
 
 def _axes(
-    x: Floats, categorical: Sequence[bool] | None, form: Form, bounds: tuple[Floats, Floats] | None
+    x: Floats,
+    categorical: Sequence[bool] | None,
+    form: Form,
+    bounds: tuple[Floats, Floats] | None,
+    logarithmic: Sequence[bool] | None,
 ) -> Axes:
     low, high = x.min(0), x.max(0)
     if bounds is not None:
         low, high = np.minimum(low, bounds[0]), np.maximum(high, bounds[1])
+    logs = (low > 0) & (form == "power" or (logarithmic is not None and np.array(logarithmic)))
     flags = [False] * x.shape[1] if categorical is None else categorical
     scales: list[Scale] = [
-        "category" if category else "log" if form == "power" and least > 0 else "linear"
-        for category, least in zip(flags, low, strict=True)
+        "category" if category else "log" if log else "linear"
+        for category, log in zip(flags, logs, strict=True)
     ]
     return Axes(tuple(scales), low, high)
 
