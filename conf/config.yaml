@@ -3,4 +3,6 @@ defaults:
   - _self_
   - problem: jabri
   - algorithm: nsga2
-  - cluster: local
+  - material: null
+  - machine: null
+  - cluster: auto

@@ -109,8 +109,9 @@ class Plan:
 def plan_study(overrides: Overrides, config_dirs: Sequence[str | Path]) -> Plan:
     """Every mistake in the settings shows here, before anything starts."""
     catalog = Catalog(config_dirs)
-    settings = compose(overrides, catalog)
-    grid = build_grid(settings, overrides, catalog)
+    composed = compose(overrides, catalog)
+    grid = build_grid(composed, catalog)
+    settings = composed.finished(grid.values)
     name = settings.name or _default_name(grid)
     folder = (
         Path(settings.output).expanduser() if settings.output else Path("outputs", _as_folder(name))

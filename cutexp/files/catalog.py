@@ -14,7 +14,8 @@ SUFFIXES = (".yaml", ".yml")
 
 
 def is_path(name: str) -> bool:
-    return name.lower().endswith(SUFFIXES) or name.startswith(("./", "../", "/", "~"))
+    rooted = name.startswith(("./", "../", "/", "~", ".\\", "..\\")) or Path(name).is_absolute()
+    return rooted or name.lower().endswith(SUFFIXES)
 
 
 class Catalog:
@@ -43,7 +44,11 @@ class Catalog:
         )
         path, shipped = next(filter(os.path.isfile, places), None), CONF / group / f"{name}.yaml"
         if path is None:
-            raise InputError(f"Unknown {group} '{name}'. {suggest(name, self.options(group))}")
+            # Those in subfolders are many, and would crowd the others out of the list.
+            known = [one for one in self.options(group) if ("/" in one) == ("/" in name)]
+            nested = [one for one in self.options(group) if one.endswith(f"/{name}")]
+            hint = suggest(nested[0] if nested else name, nested or known)
+            raise InputError(f"Unknown {group} '{name}'. {hint}")
         if path != shipped and shipped.is_file() and path not in self._announced:
             self._announced.add(path)
             log.warning("Using %s in place of the built-in %s '%s'.", path, group, name)

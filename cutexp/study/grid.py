@@ -1,24 +1,21 @@
 """From settings to variants. A grid is a list of blocks, and each block a product of settings."""
 
-import itertools
 import math
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from cutexp.algorithms.choice import AlgorithmChoice, AlgorithmFile
-from cutexp.errors import InputError, suggest
+from cutexp.errors import InputError
 from cutexp.files.catalog import Catalog
-from cutexp.islands.plan import Search
-from cutexp.problems.loading import find_problem
 from cutexp.problems.problem import Problem
+from cutexp.study.composition import Composed
+from cutexp.study.interpolation import Template
 from cutexp.study.overrides import Overrides, check_key, listed
-from cutexp.study.settings import CONSTANT, TUNING, Seeds, Settings, flatten, is_axis
+from cutexp.study.settings import AXES, CONSTANT, TUNING, Seeds, is_axis
 from cutexp.study.variant import Variant
+from cutexp.study.variant_maker import VariantMaker, check_size
 from cutexp.support.validation import validated
 
-MAX_RUNS = 200_000
-MAX_VARIANTS = 10_000
 _OWNED = {"problem": CONSTANT, "algorithm": TUNING}  # a group, and the keys that belong to it
 
 
@@ -31,22 +28,37 @@ class Grid:
     def problems(self) -> dict[str, Problem]:
         return {variant.problem.digest: variant.problem for variant in self.variants}
 
+    @property
+    def values(self) -> dict[str, Any]:
+        """The runs' settings, for the study's name to refer to. Swept values are joined."""
+        found: dict[str, dict[str, Any]] = {}
+        for variant in self.variants:
+            own: dict[str, Any] = {"problem": variant.problem.name, "algorithm": variant.algorithm}
+            own |= {"seed": min(variant.seeds), "seeds": len(variant.seeds)} | variant.settings
+            for key, value in own.items():
+                found.setdefault(key, {})[str(value)] = value
+        return {
+            key: "-".join(values) if len(values) > 1 else next(iter(values.values()))
+            for key, values in found.items()
+        }
 
-def build_grid(settings: Settings, overrides: Overrides, catalog: Catalog) -> Grid:
-    given = {key: values for key, values in overrides.items() if is_axis(key)}
-    own = [_checked_block(block, at) for at, block in enumerate(settings.grid or [{}], 1)]
-    base = {k: listed(k, v) for k, v in flatten(settings.model_dump()).items() if _in_base(k)}
+
+def build_grid(composed: Composed, catalog: Catalog) -> Grid:
+    given, own = composed.given, composed.blocks
+    for number, block in enumerate(own, 1):
+        _check_block(block, number)
+    base = {key: listed(key, value) for key, value in composed.values.items() if _in_base(key)}
     blocks = [base | block for block in own]
     for group in _OWNED:
         blocks = _narrowed(blocks, group, given[group]) if group in given else blocks
     blocks = [block | {k: v for k, v in given.items() if k not in _OWNED} for block in blocks]
-    _check_size(blocks)
-    maker = _Maker(catalog)
+    check_size(*_size(blocks))
+    maker = VariantMaker(catalog, {k: v for k, v in composed.values.items() if not is_axis(k)})
     for block in blocks:
         maker.add(block)
     for block in blocks:
-        maker.refuse_unused([key for key in block if key not in base | given], block)
-    maker.refuse_unused([key for block in blocks for key in block], None)
+        maker.refuse_unused([key for key in _set(block) if key not in base | given], block)
+    maker.refuse_unused([*composed.removed, *(key for one in blocks for key in _set(one))], None)
     variants = list(maker.variants.values())
     _name(variants)
     named = [key for block in own for key in block]
@@ -61,16 +73,18 @@ def _in_base(key: str) -> bool:
     return is_axis(key)
 
 
-def _checked_block(block: dict[str, Any], number: int) -> Overrides:
-    axes = {key: listed(key, value) for key, value in flatten(block).items()}
-    for key, values in axes.items():
+def _set(block: Overrides) -> list[str]:
+    return [key for key, values in block.items() if values != [None] or key not in AXES]
+
+
+def _check_block(block: Overrides, number: int) -> None:
+    for key, values in block.items():
         if key != "label":
             check_key(key, f"grid, block {number}: ")
             if not is_axis(key):
                 raise InputError(f"grid, block {number}: {key} belongs outside the grid.")
         if not values:
             raise InputError(f"grid, block {number}: {key} has no values.")
-    return axes
 
 
 def _narrowed(blocks: list[Overrides], group: str, chosen: list[Any]) -> list[Overrides]:
@@ -89,96 +103,15 @@ def _narrowed(blocks: list[Overrides], group: str, chosen: list[Any]) -> list[Ov
     return narrowed
 
 
-def _check_size(blocks: list[Overrides]) -> None:
+def _size(blocks: list[Overrides]) -> tuple[int, int]:
+    """Variants and runs. A count of seeds that refers to another setting is not known yet."""
     variants = runs = 0
     for block in blocks:
-        seeds = [validated(Seeds, {"seeds": count}, "settings").seeds for count in block["seeds"]]
+        counts = [1 if isinstance(count, Template) else count for count in block["seeds"]]
+        seeds = [validated(Seeds, {"seeds": count}, "settings").seeds for count in counts]
         size = math.prod(len(block[key]) for key in block if key not in ("seed", "seeds"))
         variants, runs = variants + size, runs + size * len(block["seed"]) * sum(seeds)
-    if variants > MAX_VARIANTS or runs > MAX_RUNS:
-        raise InputError(
-            f"The grid has {variants:,} variants and {runs:,} runs; the limits are "
-            f"{MAX_VARIANTS:,} and {MAX_RUNS:,}. Split it into several studies."
-        )
-
-
-class _Maker:
-    """Makes variants, reading each file once."""
-
-    def __init__(self, catalog: Catalog) -> None:
-        self.catalog = catalog
-        self.variants: dict[str, Variant] = {}
-        self._files: dict[str, AlgorithmFile] = {}
-        self._originals: dict[str, Problem] = {}
-        self._problems: dict[str, Problem] = {}
-
-    def add(self, block: Overrides) -> None:
-        seeds = {
-            seed
-            for first, count in itertools.product(block["seed"], block["seeds"])
-            for start in [validated(Seeds, {"seed": first}, "settings").seed]
-            for seed in range(start, start + int(count))
-        }
-        axes = {key: values for key, values in block.items() if key not in ("seed", "seeds")}
-        for values in itertools.product(*axes.values()):
-            variant = self._variant(dict(zip(axes, values, strict=True)))
-            self.variants.setdefault(variant.digest, variant).seeds.update(seeds)
-
-    def refuse_unused(self, keys: list[str], block: Overrides | None) -> None:
-        """A setting applies wherever it exists. One that exists nowhere in `block` is a typo."""
-        problems, algorithms = list(self._originals), list(self._files)
-        if block:
-            problems = [str(name) for name in block["problem"]]
-            algorithms = [name for mix in block["algorithm"] for name in str(mix).split("+")]
-        constants = [name for one in problems for name in self._originals[one].spec.constants]
-        tuning = [key for one in algorithms for key in self._files[one].keys]
-        for prefix, kind, known, owners in (
-            (CONSTANT, "constant", constants, problems),
-            (TUNING, "setting", tuning, algorithms),
-        ):
-            for name in (key.removeprefix(prefix) for key in keys if key.startswith(prefix)):
-                if name not in known:
-                    raise InputError(
-                        f"{prefix}{name}: no such {kind} in {', '.join(owners)}. "
-                        f"{suggest(name, dict.fromkeys(known))}"
-                    )
-
-    def _variant(self, point: dict[str, Any]) -> Variant:
-        islands = _below(point, "islands.")
-        content = {"budget": point["budget"], "archive": point["archive"], "islands": islands}
-        search = validated(Search, content, "settings")
-        names = str(point["algorithm"]).split("+")
-        search.check(len(names))
-        problem = self._problem(str(point["problem"]), _below(point, CONSTANT))
-        algorithms = tuple(self._algorithm(name, _below(point, TUNING)) for name in names)
-        for choice in algorithms:
-            choice.build().for_problem(problem)  # one that cannot take it says so before launch
-        return Variant(
-            problem,
-            algorithms,
-            search.model_copy(update={"islands": search.islands.essential()}),
-            label=str(point.get("label", "")),
-        )
-
-    def _problem(self, name: str, constants: dict[str, Any]) -> Problem:
-        if name not in self._originals:
-            self._originals[name] = find_problem(name, {}, self.catalog)
-        original = self._originals[name]
-        own = {key: value for key, value in constants.items() if key in original.spec.constants}
-        key = repr((name, own))
-        if own and key not in self._problems:
-            self._problems[key] = Problem(original.spec, own, original.code, original.path)
-        return self._problems.get(key, original)
-
-    def _algorithm(self, name: str, settings: dict[str, Any]) -> AlgorithmChoice:
-        if name not in self._files:
-            self._files[name] = AlgorithmFile(name, self.catalog)
-        file = self._files[name]
-        return file.choose({key: value for key, value in settings.items() if key in file.keys})
-
-
-def _below(point: dict[str, Any], prefix: str) -> dict[str, Any]:
-    return {key.removeprefix(prefix): v for key, v in point.items() if key.startswith(prefix)}
+    return variants, runs
 
 
 def _name(variants: list[Variant]) -> None:

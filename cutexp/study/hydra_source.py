@@ -12,12 +12,17 @@ from hydra.core.object_type import ObjectType
 from hydra.plugins.config_source import ConfigResult, ConfigSource
 from omegaconf import OmegaConf
 
+from cutexp.errors import InputError
 from cutexp.files.catalog import Catalog, is_path
 from cutexp.files.places import CONF
 from cutexp.files.yaml_file import read_yaml
-from cutexp.study.settings import Settings
+from cutexp.study.overrides import listed, unsupported, values_of, without_globs
+from cutexp.study.settings import Settings, flatten
 
-GROUPS = ("problem", "algorithm", "experiment", "cluster")
+SHOP = ("material", "machine")
+GROUPS = ("problem", "algorithm", "experiment", "cluster", *SHOP)
+SWEEPER = "sweeper_params"  # carries hydra.sweeper.params, so that experiments can extend them
+_FILES = ("problem", "start", *SHOP)  # settings that may be a path
 CHOSEN = "chosen"  # stands for the user's experiment, whose name Hydra's grammar may refuse
 
 
@@ -50,7 +55,7 @@ class CatalogSource(ConfigSource):
 
     def load_config(self, config_path: str) -> ConfigResult:
         group, _, name = config_path.removesuffix(".yaml").partition("/")
-        package = "_global_" if group == "experiment" else None
+        package = "_global_" if group in ("experiment", *SHOP) else None
         return ConfigResult(
             provider=self.provider,
             path=config_path,
@@ -65,34 +70,60 @@ def _content(group: str, name: str) -> dict[str, Any]:
         return Settings().model_dump() | read_yaml(CONF / "config.yaml")
     if group in ("problem", "algorithm"):
         return {"name": name}  # the grid reads these files, once for all their runs
+    if group in SHOP:
+        return {group: name}
     if group == "cluster":
         return read_yaml(asked.catalog.find(group, name))
-    path = asked.catalog.find(
-        group, asked.experiment if name == CHOSEN and asked.experiment else name
-    )
+    name = asked.experiment if name == CHOSEN and asked.experiment else name
+    return _experiment(asked.catalog.find(group, name), asked.catalog)
+
+
+def _experiment(path: Path, catalog: Catalog) -> dict[str, Any]:
     content = read_yaml(path)
     for key, field in (("problem", "name"), ("algorithm", "name"), ("cluster", "mode")):
         if isinstance(content.get(key), str | list):
             content[key] = {field: content[key]}
-    grid = content.get("grid")
-    for block in (content, *(grid if isinstance(grid, list) else ())):
-        if isinstance(block, dict) and "problem" in block:
-            block["problem"] = _beside(path, block["problem"])
     for key in [key for key in content if "." in key]:  # `islands.count: 4`, as in a grid
         *sections, last = key.split(".")
         section = content
         for title in sections:
             section = section.setdefault(title, {})
         section[last] = content.pop(key)
+    _translate_hydra(content, path, catalog)
+    grid = content.get("grid")
+    for block in (content, content.get(SWEEPER), *(grid if isinstance(grid, list) else ())):
+        if isinstance(block, dict):
+            block.update({key: _beside(path, block[key]) for key in _FILES if key in block})
     return {"name": path.stem} | content
 
 
-def _beside(experiment: Path, problem: Any) -> Any:
-    """A problem's path is looked up beside the experiment file first."""
-    if isinstance(problem, list):
-        return [_beside(experiment, one) for one in problem]
-    if isinstance(problem, dict) and "name" in problem:
-        return problem | {"name": _beside(experiment, problem["name"])}
-    if isinstance(problem, str) and is_path(problem) and (experiment.parent / problem).is_file():
-        return str(experiment.parent / problem)
-    return problem
+def _translate_hydra(content: dict[str, Any], path: Path, catalog: Catalog) -> None:
+    """Hydra's own keys become ours, or are refused. None is dropped."""
+    defaults = content.get("defaults")
+    for entry in defaults if isinstance(defaults, list) else ():
+        for choice in map(str, entry if isinstance(entry, dict) else [entry]):
+            group = choice.rpartition(" ")[2].lstrip("/")
+            if group.startswith("hydra/"):
+                raise InputError(f"{path.name}: {unsupported(group)}")
+    for key, value in flatten({"hydra": content.pop("hydra", None) or {}}).items():
+        setting = key.removeprefix("hydra.sweeper.params.").lstrip("+")
+        if key == "hydra.run.dir":
+            if content.setdefault("output", value) != value:
+                raise InputError(f"{path.name}: give either output or hydra.run.dir.")
+        elif setting != key:
+            values = values_of(setting, value) if isinstance(value, str) else listed(setting, value)
+            content.setdefault(SWEEPER, {})[setting] = without_globs(setting, values, catalog)
+        else:
+            raise InputError(f"{path.name}: {unsupported(key)}")
+
+
+def _beside(experiment: Path, file: Any) -> Any:
+    """A path is looked up beside the experiment file first."""
+    if isinstance(file, list):
+        return [_beside(experiment, one) for one in file]
+    if isinstance(file, dict) and "name" in file:
+        return file | {"name": _beside(experiment, file["name"])}
+    named = isinstance(file, str) and (is_path(file) or Path(file).suffix[1:].isalpha())
+    if named and (experiment.parent / file).is_file():
+        return str(experiment.parent / file)
+    return file

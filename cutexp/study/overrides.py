@@ -5,15 +5,19 @@ from collections.abc import Sequence
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Transformer
+from hydra.core.override_parser.types import Glob, Transformer
 from hydra.errors import HydraException
 
 from cutexp.errors import InputError, suggest
+from cutexp.files.catalog import Catalog
 from cutexp.study.settings import CONSTANT, KEYS, flatten, is_axis
 
 MAX_VALUES = 200_000  # of one setting
 # Paths and addresses are taken as typed: Hydra's grammar refuses spaces and accents in them.
 _AS_TYPED = ("name", "description", "output", "experiment", "mlflow.uri", "cluster.address")
+_GLOBBED = ("problem", "algorithm", "material", "machine")
+
+REMOVED = object()  # the value of `~key`
 
 Overrides = dict[str, list[Any]]  # each key's values; several make it an axis
 
@@ -24,10 +28,12 @@ def parse_overrides(arguments: Sequence[str], multirun: bool) -> Overrides:
         key, equals, text = argument.partition("=")
         key = key.lstrip("+")
         if key.startswith("~"):
-            key, equals, text = key[1:], "=", "null"
+            overrides[_removable(key[1:])] = [REMOVED]
+            continue
+        key = "output" if key == "hydra.run.dir" else key
         if not equals:
             raise InputError(f"'{argument}' is neither a command nor key=value. See --help.")
-        values = _values(key, text)
+        values = values_of(key, text)
         if len(values) > 1 and not multirun:
             raise InputError(f"{argument} has several values. Add -m to sweep them.")
         overrides |= expand(key, values)
@@ -56,6 +62,8 @@ def listed(key: str, value: Any) -> list[Any]:
 def check_key(key: str, place: str) -> None:
     if key in KEYS or is_axis(key):
         return
+    if key.startswith(("hydra.", "hydra/")):
+        raise InputError(f"{place}{unsupported(key)}")
     if key.startswith("problem."):
         hint = f"A constant is set as {CONSTANT}{key.rpartition('.')[2]}."
     elif key in ("population", "islands"):
@@ -65,12 +73,43 @@ def check_key(key: str, place: str) -> None:
     raise InputError(f"{place}Unknown setting '{key}'. {hint}")
 
 
-def _values(key: str, text: str) -> list[Any]:
+def unsupported(key: str) -> str:
+    return (
+        f"'{key}' is not supported: a sweep is one study here, in one folder. Of Hydra's own keys "
+        "there are hydra.run.dir, which is `output`, and in an experiment file "
+        "hydra.sweeper.params, which is `grid`."
+    )
+
+
+def without_globs(key: str, values: list[Any], catalog: Catalog) -> list[Any]:
+    """As in Hydra, a pattern does not reach into a group's subfolders, unless it names one."""
+    if len(values) != 1 or not isinstance(glob := values[0], Glob):
+        return values
+    if key not in _GLOBBED:
+        raise InputError(f"glob() chooses among files, so it is for {', '.join(_GLOBBED)}.")
+    deep = any("/" in pattern for pattern in glob.include)
+    names = sorted(name for name in catalog.options(key) if deep or "/" not in name)
+    if not (chosen := glob.filter(names)):
+        raise InputError(f"No {key} matches glob({','.join(glob.include)}). {suggest('', names)}")
+    return list(chosen)
+
+
+def _removable(key: str) -> str:
+    if key in ("problem", "algorithm"):
+        raise InputError(f"A study needs a {key}, so ~{key} cannot remove it.")
+    if not any(known.startswith(f"{key}.") for known in (*KEYS, CONSTANT)):  # a whole section
+        check_key(key, "")
+    return key
+
+
+def values_of(key: str, text: str) -> list[Any]:
     if key in _AS_TYPED:
         quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
         return [None if text == "null" else text[1:-1] if quoted else text]
     try:
         override = OverridesParser.create().parse_override(f"key={text}")
+        if isinstance(override._value, Glob):  # left for `without_globs`, which has the catalog
+            return [override._value]
         if not override.is_sweep_override():
             return listed(key, override.value())
         values = list(

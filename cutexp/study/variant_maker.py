@@ -1,0 +1,139 @@
+"""Makes a variant of each point of a grid."""
+
+import itertools
+from typing import Any
+
+from cutexp.algorithms.choice import AlgorithmChoice, AlgorithmFile
+from cutexp.errors import InputError, suggest
+from cutexp.files.catalog import Catalog
+from cutexp.islands.plan import Search
+from cutexp.problems.loading import find_problem
+from cutexp.problems.problem import Problem
+from cutexp.study.interpolation import Template, filled, nested
+from cutexp.study.overrides import Overrides
+from cutexp.study.settings import CONSTANT, TUNING, Seeds
+from cutexp.study.variant import Variant
+from cutexp.support.validation import validated
+
+MAX_RUNS = 200_000
+MAX_VARIANTS = 10_000
+_SEEDS = ("seed", "seeds")
+
+
+def check_size(variants: int, runs: int) -> None:
+    if variants > MAX_VARIANTS or runs > MAX_RUNS:
+        raise InputError(
+            f"The grid has {variants:,} variants and {runs:,} runs; the limits are "
+            f"{MAX_VARIANTS:,} and {MAX_RUNS:,}. Split it into several studies."
+        )
+
+
+class VariantMaker:
+    """Reads each file once. `of_study` are the settings that templates may refer to besides."""
+
+    def __init__(self, catalog: Catalog, of_study: dict[str, Any]) -> None:
+        self.catalog, self._of_study = catalog, of_study
+        self.variants: dict[str, Variant] = {}
+        self._files: dict[str, AlgorithmFile] = {}
+        self._originals: dict[str, Problem] = {}
+        self._problems: dict[str, Problem] = {}
+        self._runs = 0
+
+    def add(self, block: Overrides) -> None:
+        # A seed makes no variant of its own, unless a template may refer to it.
+        plain = not any(isinstance(one, Template) for values in block.values() for one in values)
+        seeds = self._seeds(block["seed"], block["seeds"]) if plain else set()
+        axes = {key: values for key, values in block.items() if not (plain and key in _SEEDS)}
+        for values in itertools.product(*axes.values()):
+            point = dict(zip(axes, values, strict=True))
+            if not plain:
+                point = self._filled(point)
+                seeds = self._seeds([point["seed"]], [point["seeds"]])
+            self._runs += len(seeds)
+            check_size(len(self.variants), self._runs)
+            variant = self._variant(point)
+            self.variants.setdefault(variant.digest, variant).seeds.update(seeds)
+
+    def refuse_unused(self, keys: list[str], block: Overrides | None) -> None:
+        """A setting applies wherever it exists. One that exists nowhere in `block` is a typo."""
+        problems, algorithms = list(self._originals), list(self._files)
+        if block and not any(
+            isinstance(name, Template) for name in (*block["problem"], *block["algorithm"])
+        ):
+            problems = [str(name) for name in block["problem"]]
+            algorithms = [name for mix in block["algorithm"] for name in str(mix).split("+")]
+        constants = [name for one in problems for name in self._originals[one].spec.constants]
+        tuning = [key for one in algorithms for key in self._files[one].keys]
+        for prefix, kind, known, owners in (
+            (CONSTANT, "constant", constants, problems),
+            (TUNING, "setting", tuning, algorithms),
+        ):
+            for name in (key.removeprefix(prefix) for key in keys if key.startswith(prefix)):
+                if name not in known:
+                    raise InputError(
+                        f"{prefix}{name}: no such {kind} in {', '.join(owners)}. "
+                        f"{suggest(name, dict.fromkeys(known))}"
+                    )
+
+    def _seeds(self, firsts: list[Any], counts: list[Any]) -> set[int]:
+        seeds: set[int] = set()
+        for first, count in itertools.product(firsts, counts):
+            checked = validated(Seeds, {"seed": first, "seeds": count}, "settings")
+            check_size(len(self.variants), self._runs + checked.seeds)
+            seeds.update(range(checked.seed, checked.seed + checked.seeds))
+        return seeds
+
+    def _filled(self, point: dict[str, Any]) -> dict[str, Any]:
+        """Templates see the defaults of the point's problem and algorithm too."""
+        chosen = filled({key: point[key] for key in ("problem", "algorithm")}, point)
+        problem = self._original(str(chosen["problem"]))
+        files = [self._file(name) for name in str(chosen["algorithm"]).split("+")]
+        known = {CONSTANT + name: value for name, value in problem.constants.items()}
+        for file in reversed(files):
+            known |= {TUNING + key: value for key, value in file.choose({}).settings.items()}
+        known |= self._of_study | point
+        known |= {"problem": problem.name, "algorithm": "+".join(file.name for file in files)}
+        return filled(point | chosen, known)
+
+    def _variant(self, point: dict[str, Any]) -> Variant:
+        own = {k: v for k, v in point.items() if k.partition(".")[0] in Search.model_fields}
+        search = validated(Search, nested(own), "settings")
+        names = str(point["algorithm"]).split("+")
+        search.check(len(names))
+        problem = self._problem(str(point["problem"]), _below(point, CONSTANT))
+        algorithms = tuple(self._algorithm(name, _below(point, TUNING)) for name in names)
+        for choice in algorithms:
+            choice.build().for_problem(problem)  # one that cannot take it says so before launch
+        return Variant(
+            problem,
+            algorithms,
+            search.model_copy(update={"islands": search.islands.essential()}),
+            label=str(point.get("label", "")),
+        )
+
+    def _original(self, name: str) -> Problem:
+        if name not in self._originals:
+            self._originals[name] = find_problem(name, {}, self.catalog)
+            self._originals[name].check_scorable()
+        return self._originals[name]
+
+    def _problem(self, name: str, constants: dict[str, Any]) -> Problem:
+        original = self._original(name)
+        own = {key: value for key, value in constants.items() if key in original.spec.constants}
+        key = repr((name, own))
+        if own and key not in self._problems:
+            self._problems[key] = original.varied(own)
+        return self._problems.get(key, original)
+
+    def _file(self, name: str) -> AlgorithmFile:
+        if name not in self._files:
+            self._files[name] = AlgorithmFile(name, self.catalog)
+        return self._files[name]
+
+    def _algorithm(self, name: str, settings: dict[str, Any]) -> AlgorithmChoice:
+        file = self._file(name)
+        return file.choose({key: value for key, value in settings.items() if key in file.keys})
+
+
+def _below(point: dict[str, Any], prefix: str) -> dict[str, Any]:
+    return {key.removeprefix(prefix): v for key, v in point.items() if key.startswith(prefix)}
