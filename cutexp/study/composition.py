@@ -59,9 +59,14 @@ def compose(overrides: Overrides, catalog: Catalog) -> Composed:
     interpolator = Interpolator(experiment, _as_text(typed))
     values = _without(removed, flatten(content)) | singles
     values = {key: _prepared(interpolator, key, value) for key, value in values.items()}
-    for key in (key for key, value in values.items() if isinstance(value, Template)):
+    templates = {
+        key: value
+        for key, value in values.items()
+        if any(isinstance(one, Template) for one in listed(key, value))
+    }
+    for key in templates:
         check_key(key, f"{place}: ")
-    known = {key: value for key, value in values.items() if not isinstance(value, Template)}
+    known = {key: value for key, value in values.items() if key not in templates}
     settings = _checked(known | {"grid": grid}, place)
 
     def axes(block: dict[str, Any]) -> Overrides:
@@ -70,7 +75,6 @@ def compose(overrides: Overrides, catalog: Catalog) -> Composed:
     blocks = [axes(_without(removed, flatten(one) | sweeper)) for one in settings.grid or [{}]]
     given = axes({key: values for key, values in typed.items() if is_axis(key)})
     defaults = flatten(settings.model_dump(exclude={"grid"}))
-    templates = {key: value for key, value in values.items() if key not in known}
     return Composed(settings, defaults | templates, blocks, given, removed)
 
 
