@@ -15,8 +15,10 @@ COLOURS = (
 INK = "#222222"
 
 Style = Literal[
-    "line", "dashed", "steps", "thin", "bar", "band", "dots", "rings", "crosses", "linked"
-]
+    "line", "dashed", "steps", "thin", "bar", "band", "dots", "rings", "crosses", "linked",
+    "labels",  # each point's `hover`, written in its place
+]  # fmt: skip
+SHADES = ("#f7fbff", "#c6dbef", "#6baed6")  # of contours, from low to high: marks show on all
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Axis:
     ticks: list[str] | None = None  # labels for the positions 0, 1, 2...
     downward: bool = False
     percent: bool = False
+    span: tuple[float, float] | None = None  # fixed ends, in the data's units
 
     @classmethod
     def fitting(cls, title: str, values: Floats) -> "Axis":
@@ -46,6 +49,14 @@ class Series:
 
 
 @dataclass(frozen=True)
+class Contours:
+    x: Floats
+    y: Floats
+    z: Floats  # a row for each y. NaN leaves a blank.
+    levels: Floats  # evenly spaced, at least two
+
+
+@dataclass(frozen=True)
 class Chart:
     name: str  # for its file
     title: str
@@ -55,6 +66,7 @@ class Chart:
     caption: str = ""
     height: int = 440  # pixels
     small: bool = False
+    contours: Contours | None = None  # under the series
 
 
 def broken_line(lines: Floats) -> Floats:

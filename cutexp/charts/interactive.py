@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cutexp.charts.chart import INK, Axis, Chart, Series
+from cutexp.charts.chart import INK, SHADES, Axis, Chart, Contours, Series
 from cutexp.support.arrays import Floats
 
 LONGEST_LABEL = 60
@@ -21,14 +21,15 @@ _STYLES: dict[str, dict[str, Any]] = {
     "rings": {"mode": "markers", "marker": {"size": 9, "symbol": "diamond-open"}},
     "crosses": {"mode": "markers", "marker": {"size": 8, "symbol": "x"}},
     "linked": {"mode": "lines+markers", "line": {"width": 2}},
+    "labels": {"mode": "text", "hoverinfo": "skip"},
 }
 
 
 def plotly_figure(chart: Chart) -> dict[str, Any]:
     named: set[str] = {""}
-    traces = []
+    traces = [_contours(chart.contours)] if chart.contours else []
     for series in chart.series:
-        listed = series.name not in named and series.style != "band"
+        listed = series.name not in named and series.style not in ("band", "labels")
         traces.append(_trace(series) | {"showlegend": listed})
         named |= {series.name} if listed else set()
     below = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"}
@@ -62,8 +63,32 @@ def _trace(series: Series) -> dict[str, Any]:
     }
     if series.hover:
         texts = [_text(text).replace("\n", "<br>") for text in series.hover]
+        if series.style == "labels":
+            return trace | {"text": texts, "textfont": {"size": 10, "color": series.colour}}
         return trace | {"hovertext": texts, "hoverinfo": "text"}
     return trace | {"hoverinfo": "skip" if series.style in ("band", "bar") else "x+y+name"}
+
+
+def _contours(contours: Contours) -> dict[str, Any]:
+    first, second, last = (float(contours.levels[at]) for at in (0, 1, -1))
+    return {
+        "type": "contour",
+        "x": _short(contours.x),
+        "y": _short(contours.y),
+        "z": [_short(row) for row in contours.z],
+        "contours": {
+            "start": first,
+            "end": last,
+            "size": second - first,
+            "showlabels": True,
+            "labelfont": {"size": 10, "color": INK},
+        },
+        "colorscale": [[at / (len(SHADES) - 1), shade] for at, shade in enumerate(SHADES)],
+        "line": {"color": "#5b7f9b", "width": 0.7},
+        "showscale": False,
+        "hoverongaps": False,
+        "hovertemplate": "%{z:.4g} at %{x:.4g}, %{y:.4g}<extra></extra>",
+    }
 
 
 def _axis(axis: Axis, values: list[Floats]) -> dict[str, Any]:
@@ -89,6 +114,9 @@ def _axis(axis: Axis, values: list[Floats]) -> dict[str, Any]:
         # plotly's own choice labels every digit, and the labels run into each other.
         layout |= {"dtick": "D2" if decades < 3.2 else 1} if decades > 0.7 else {}
         layout |= {"tickformat": ",~g", "minorloglabels": "complete"}
+    if axis.span:
+        ends = [math.log10(end) if axis.log else float(end) for end in axis.span]
+        layout["range"] = ends[::-1] if axis.downward else ends
     if axis.percent:
         layout["tickformat"] = ".2~p"
     return layout

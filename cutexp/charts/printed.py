@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from PIL import Image
 
-from cutexp.charts.chart import Axis, Chart, Series
+from cutexp.charts.chart import SHADES, Axis, Chart, Contours, Series
 
 DOTS_PER_INCH = 90
 _MARKS = {"linestyle": "none", "markeredgewidth": 1}
@@ -70,12 +71,17 @@ def _figure(chart: Chart) -> tuple[Figure, Axes]:
     axes.grid(color="#e8e8e8")
     axes.tick_params(labelsize=8)
     axes.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear")
+    if chart.contours:
+        _contours(axes, chart.contours)
     entries: dict[str, Any] = {}
     for series in chart.series:
         if not series.hidden:
             drawn = _draw(axes, series)
-            if series.name and series.style != "band":
+            if series.name and series.style not in ("band", "labels"):
                 entries.setdefault(textwrap.fill(_text(series.name), 36), drawn)
+    axes.set(
+        **{key: axis.span for key, axis in (("xlim", chart.x), ("ylim", chart.y)) if axis.span}
+    )
     _shape(axes.xaxis, chart.x)
     _shape(axes.yaxis, chart.y)
     if entries:
@@ -86,7 +92,17 @@ def _figure(chart: Chart) -> tuple[Figure, Axes]:
     return figure, axes
 
 
+def _contours(axes: Axes, contours: Contours) -> None:
+    grid = (contours.x, contours.y, contours.z, contours.levels)
+    axes.contourf(*grid, cmap=LinearSegmentedColormap.from_list("", SHADES), extend="both")
+    axes.clabel(axes.contour(*grid, colors="#5b7f9b", linewidths=0.7), fontsize=7, fmt="%g")
+
+
 def _draw(axes: Axes, series: Series) -> Any:
+    if series.style == "labels":
+        look: dict[str, Any] = {"fontsize": 7, "ha": "center", "va": "center", "clip_on": True}
+        places = zip(series.x, series.y, series.hover or (), strict=False)
+        return [axes.text(x, y, _text(text), color=series.colour, **look) for x, y, text in places]
     if series.style == "band":
         return axes.fill(series.x, series.y, color=series.colour, alpha=0.18, linewidth=0)[0]
     return axes.plot(series.x, series.y, color=series.colour, **_STYLES[series.style])[0]
@@ -101,7 +117,7 @@ def _shape(drawn: Any, axis: Axis) -> None:
         scale, sign = (100, "%") if axis.percent else (1, "")
         drawn.set_major_formatter(FuncFormatter(lambda value, _: f"{scale * value:g}{sign}"))
         drawn.set_minor_formatter(NullFormatter())
-        low, high = drawn.get_data_interval()
+        low, high = axis.span or drawn.get_data_interval()
         if axis.log and high < 100 * low:
             drawn.set_major_locator(LogLocator(subs=(1, 2, 5)))
 

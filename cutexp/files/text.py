@@ -3,6 +3,7 @@
 import codecs
 import logging
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from cutexp.errors import InputError
@@ -11,11 +12,11 @@ log = logging.getLogger(__name__)
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _CODE_PAGES = [
     "cp1252",
@@ -41,24 +42,32 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return content
 
 
-def decode(content: bytes, source: str) -> str:
+def decode(content: bytes, source: str, warn: Callable[[str], None] = log.warning) -> str:
+    encoding = encoding_of(content, source)
+    if not encoding.startswith("utf"):
+        warn(f"{source} is not UTF-8. It was read as {encoding}: check any accents.")
+    return content.decode(encoding, errors="replace").lstrip("\ufeff")
+
+
+def encoding_of(content: bytes, source: str) -> str:
+    """One that keeps a byte-order mark as a character, and so gives the same bytes back."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if encoding is None and b"\0" in content[:200].rstrip(b"\0"):
         encoding = "utf-16-le" if content.index(b"\0") % 2 else "utf-16-be"
     try:
-        return content.decode(encoding or "utf-8").lstrip("\ufeff")
+        content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(
                 f"{source} is not text: bad {encoding} at byte {error.start}."
             ) from None
+    else:
+        return encoding or "utf-8"
     lossy = content.decode(errors="replace")
     if len(re.findall(r"[^\x00-\x7f\ufffd]", lossy)) > 2 * lossy.count("\ufffd"):
         line = lossy[: lossy.index("\ufffd")].count("\n") + 1
         raise InputError(f"{source}, line {line}: a byte is not UTF-8, as the rest is. Retype it.")
-    encoding = _code_page(content)
-    log.warning("%s is not UTF-8. It was read as %s: check any accents.", source, encoding)
-    return content.decode(encoding, errors="replace")
+    return _code_page(content)
 
 
 def _code_page(content: bytes) -> str:

@@ -1,1 +1,1 @@
-"""Tables as people save them: delimited text in any encoding, and xlsx."""
+"""Tables as people save them: delimited text in any encoding, workbooks and DataFrames."""

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from cutexp.errors import InputError
-from cutexp.tables.numbers import is_number
-from cutexp.tables.table import candidates
+from cutexp.tables.cells import is_numeric
+from cutexp.tables.names import mentioned
 
 DELIMITERS = ("\t", ";", "|", ",", " ")  # on a tie the earlier wins: commas may be decimal
 SAMPLE = 100  # rows that decide
@@ -60,8 +60,8 @@ def _fit(text: str, delimiter: str, wanted: Sequence[str]) -> tuple[int, float, 
         pass  # reported once the delimiter is chosen
     if not sample:
         return 0, 0.0, False
-    found = max(sum(bool(candidates(name, cells)) for name in wanted[:20]) for cells in sample[:30])
+    found = max(sum(bool(mentioned(name, cells)) for name in wanted[:20]) for cells in sample[:30])
     width, _ = Counter(map(len, sample)).most_common(1)[0]
-    regular = sum(len(cells) == width and any(map(is_number, cells)) for cells in sample)
-    headed = any(len(cells) == width and not any(map(is_number, cells)) for cells in sample)
+    regular = sum(len(cells) == width and any(map(is_numeric, cells)) for cells in sample)
+    headed = any(len(cells) == width and not any(map(is_numeric, cells)) for cells in sample)
     return found, headed * regular / len(sample), width > 1

@@ -1,58 +1,43 @@
 """A table's cells, and its columns by name."""
 
 import logging
-import re
-import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from cutexp.errors import InputError, suggest
 from cutexp.support.arrays import Floats, Ints
-from cutexp.tables.numbers import Mark, is_missing, is_number, marks_shown, read_number
+from cutexp.tables.cells import Cell, Row, is_word, mostly_numeric, text_of
+from cutexp.tables.headings import Heading
+from cutexp.tables.names import candidates, simplified, split_unit
+from cutexp.tables.numbers import Mark, is_missing, marks_shown, read_number
+from cutexp.tables.units import spelling, split_quantity
+
+__all__ = ["Cautions", "Cell", "Table", "candidates", "simplified", "split_unit", "text_of"]
 
 log = logging.getLogger(__name__)
 
-Cell = str | float  # a spreadsheet's numbers arrive as numbers
-
-LONGEST_HEADER = 200  # that is searched for a unit
-_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
-_UNIT = re.compile(r"(.+?)\s*(?:\((.*)\)|\[(.*)\]|(?:,|\s/)\s+(.+))")
+MOST_CAUTIONS = 12  # about single rows
 
 
-def split_unit(header: str) -> tuple[str, str]:
-    """`Feed (mm/rev)` is `Feed` in `mm/rev`."""
-    if len(header) > LONGEST_HEADER:
-        return header, ""
-    found = _UNIT.fullmatch(header.translate(_WIDE_BRACKETS))
-    return (found[1], (found[2] or found[3] or found[4] or "").strip()) if found else (header, "")
+class Cautions(list[str]):
+    """Warnings, each logged once and kept for whoever reports on the table."""
 
+    def __init__(self, aloud: bool = True) -> None:
+        super().__init__()
+        self.aloud = aloud
 
-def simplified(name: str) -> str:
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name))
-
-
-def text_of(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
-
-
-def candidates(name: str, headers: Sequence[str]) -> list[int]:
-    """The columns that `name` may mean. Case is ignored only where nothing else matches."""
-    bare = [split_unit(header)[0] for header in headers]
-    plain = simplified(name)
-    for wanted, offered in (
-        (name, headers),
-        (name, bare),
-        (plain, [simplified(one) for one in bare]),
-        (plain, [simplified(one) for one in headers]),
-        (plain.casefold(), [simplified(one).casefold() for one in bare]),
-        (plain.casefold(), [simplified(one).casefold() for one in headers]),
-    ):
-        if found := [column for column, one in enumerate(offered) if one and one == wanted]:
-            return found
-    return []
+    def add(self, caution: str) -> None:
+        source, about_row, _ = caution.partition(", row ")
+        if about_row and len(self) >= MOST_CAUTIONS:
+            fate = "left out" if caution.endswith("left out.") else "read as trials"
+            caution = f"{source}: more such rows were {fate}."
+        if caution not in self:
+            self.append(caution)
+            if self.aloud:
+                log.warning("%s", caution)
 
 
 @dataclass(frozen=True)
@@ -64,20 +49,47 @@ class Table:
     lines: list[int]  # each row's number in the file
     decimal: Mark | None = None  # as the user gave it
     likely_decimal: Mark | None = None  # as the kind of file suggests
-    cautions: list[str] = field(default_factory=list)  # all that was warned of, so far
+    cautions: Cautions = field(default_factory=Cautions)  # all that was warned of, so far
+    aliases: Sequence[Sequence[str]] = ()  # each column's other names
+    units_in_cells: Sequence[int] = ()  # the columns whose heading has none
+
+    @classmethod
+    def of(
+        cls,
+        source: str,
+        headings: Sequence[Heading],
+        rows: list[Row],
+        decimal: Mark | None,
+        likely_decimal: Mark | None,
+        cautions: Cautions,
+    ) -> "Table":
+        """A column whose heading has no unit takes that of its cells."""
+        cells, lines = [cells for _, cells in rows], [line for line, _ in rows]
+        units = [one.unit or _typed_unit(cells, at) for at, one in enumerate(headings)]
+        headers, aliases = [one.header for one in headings], [one.aliases for one in headings]
+        typed = [at for at, one in enumerate(headings) if units[at] != one.unit]
+        marks = (decimal, likely_decimal)
+        return cls(source, headers, units, cells, lines, *marks, cautions, aliases, typed)
 
     def warn(self, caution: str) -> None:
-        if caution not in self.cautions:
-            self.cautions.append(caution)
-            log.warning("%s", caution)
+        self.cautions.add(caution)
 
     def has(self, name: str) -> bool:
-        return bool(candidates(name, self.headers))
+        return bool(self.matches(name))
+
+    def matches(self, name: str) -> list[int]:
+        return candidates(name, self.headers, self.aliases)
+
+    def only(self, rows: Iterable[int]) -> "Table":
+        """Some of the rows. Both tables share their cautions."""
+        kept = list(rows)
+        lines = [self.lines[row] for row in kept]
+        return replace(self, rows=[self.rows[row] for row in kept], lines=lines)
 
     def is_text(self, column: int) -> bool:
         """Whether most of a column's values are words. A mistyped number does not make it so."""
-        cells = [cell for cell in self.texts(column) if not is_missing(cell)]
-        return 2 * sum(map(is_number, cells)) <= len(cells) > 0
+        cells = [row[column] for row in self.rows]
+        return any(map(is_word, cells)) and not mostly_numeric(cells)
 
     def find_all(self, names: Sequence[str]) -> list[int]:
         """A different column for each name."""
@@ -98,8 +110,11 @@ class Table:
 
     def numbers(self, column: int) -> Floats:
         """NaN where a value is missing. Anything else that is no clear number is an error."""
-        typed = [row[column] for row in self.rows if isinstance(row[column], str)]
-        mark = self.decimal or _only(marks_shown(map(str, typed)))
+        cells_seen = {row[column] for row in self.rows}
+        typed = [split_quantity(cell) for cell in cells_seen if isinstance(cell, str)]
+        if any(unit for _, unit in typed):
+            self._check_units(column)
+        mark = self.decimal or _only(marks_shown(number for number, _ in typed))
         known: dict[Cell, float] = {}
         for row, cells in enumerate(self.rows):
             if cells[column] not in known:
@@ -120,18 +135,40 @@ class Table:
         return np.flatnonzero(~lacking)
 
     def _find(self, name: str) -> int:
-        found = candidates(name, self.headers)
+        found = self.matches(name)
         if not found:
             names = [split_unit(header)[0] for header in self.headers if header]
+            names += [split_unit(alias)[0] for aliases in self.aliases for alias in aliases]
+            names = list(dict.fromkeys(names))
             raise InputError(f"{self.source} has no column '{name}'. {suggest(name, names)}")
         if len(found) > 1:
             listed = " and ".join(f"{column + 1} ('{self.headers[column]}')" for column in found)
-            raise InputError(f"{self.source}: '{name}' could be column {listed}. Rename one.")
+            distinct = len({self.headers[column] for column in found}) == len(found)
+            cure = "Name one in full" if distinct else "Rename one"
+            raise InputError(f"{self.source}: '{name}' could be column {listed}. {cure}.")
         return found[0]
+
+    def _check_units(self, column: int) -> None:
+        """Nothing is converted, so a column's cells must agree with each other and the header."""
+        usual = self.units[column]
+        cells = [split_quantity(cell) for cell in self.texts(column)]
+        stated = column not in self.units_in_cells
+        for row, (number, unit) in enumerate(cells):
+            if unit and spelling(unit) != spelling(usual):
+                fault = f"is in {unit}, but the column " + (f"is in {usual}" if usual else "is not")
+            elif not (unit or stated or is_missing(number) or is_word(number) or number == "0"):
+                fault = f"has no unit, but other cells are in {usual}"
+            else:
+                continue
+            raise InputError(
+                f"{self.place(row, column)}: '{text_of(self.rows[row][column])}' {fault}. "
+                "Give the column one unit, in its header."
+            )
 
     @cached_property
     def _usual_mark(self) -> Mark | None:
-        return _only(marks_shown(c for row in self.rows for c in row if isinstance(c, str)))
+        typed = {cell for row in self.rows for cell in row if isinstance(cell, str)}
+        return _only(marks_shown(split_quantity(cell)[0] for cell in typed))
 
     def _number(self, row: int, column: int, mark: Mark | None) -> float:
         cell = self.rows[row][column]
@@ -139,6 +176,7 @@ class Table:
             return cell
         if is_missing(cell):
             return np.nan
+        cell = split_quantity(cell)[0]
         marks: tuple[Mark, ...] = (mark,) if mark else (".", ",")
         readings = [value for one in marks if (value := read_number(cell, one)) is not None]
         if not readings:
@@ -156,3 +194,10 @@ class Table:
 
 def _only(marks: set[Mark]) -> Mark | None:
     return next(iter(marks)) if len(marks) == 1 else None
+
+
+def _typed_unit(rows: list[list[Cell]], column: int) -> str:
+    cells = [row[column] for row in rows[:100]]
+    units = (split_quantity(cell)[1] for cell in cells if isinstance(cell, str))
+    unit = next(filter(None, units), "")
+    return unit if unit and mostly_numeric(cells) else ""
