@@ -1,7 +1,7 @@
 """The bounded archive of feasible non-dominated points, the same for every algorithm.
 
-When it is full, two objectives give up the point that adds the least hypervolume, and more
-objectives one of the two closest points. The best point of each objective always stays.
+When it is full it gives up the point that adds the least hypervolume: exactly with two objectives,
+and by an estimate with more. The best point of each objective always stays.
 """
 
 import math
@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cutexp.pareto.contribution import largest_contributors
 from cutexp.pareto.population import Population
 from cutexp.support.arrays import Flags, Floats, Ints
 from cutexp.support.compiled import kernel
@@ -31,7 +32,8 @@ def admit(objectives: Floats, violation: Floats, held: int, size: int) -> Ints:
     if objectives.shape[1] == 1:
         return feasible[[objectives[feasible, 0].argmin()]] if len(feasible) else feasible
     order = feasible[np.argsort(objectives[feasible, 0], kind="stable")]
-    return _admit_many(objectives, order, size)
+    rows = _non_dominated(objectives, order)
+    return rows[largest_contributors(objectives.take(rows, 0), size)] if len(rows) > size else rows
 
 
 def front_of(objectives: Floats, size: int) -> Ints:
@@ -119,7 +121,7 @@ def _replay(tree: Ints, keys: Floats, grown: int) -> None:
 
 
 @kernel
-def _admit_many(objectives: Floats, order: Ints, size: int) -> Ints:
+def _non_dominated(objectives: Floats, order: Ints) -> Ints:
     """In order of the first objective, only an earlier point or an equal one can dominate."""
     rows, count = np.empty(len(order), np.int64), 0
     columns = np.empty((objectives.shape[1], len(order)))
@@ -140,9 +142,7 @@ def _admit_many(objectives: Floats, order: Ints, size: int) -> Ints:
                 for column in range(len(columns)):
                     columns[column, count] = objectives[source, column]
                 count += 1
-    if count <= size:
-        return rows[:count]
-    return _compress(rows, _most_apart(columns, count, size))
+    return rows[:count]
 
 
 @kernel
@@ -160,68 +160,6 @@ def _is_dominated(columns: Floats, count: int, own: Floats) -> bool:
             if column == len(own):
                 return True
     return False
-
-
-@kernel
-def _most_apart(columns: Floats, count: int, size: int) -> Flags:
-    scaled, extreme = np.empty((count, len(columns))), np.zeros(count, np.bool_)
-    for column in range(len(columns)):
-        best, high = 0, -math.inf
-        for i in range(count):
-            best = i if columns[column, i] < columns[column, best] else best
-            high = max(high, columns[column, i])
-        extreme[best], low = True, columns[column, best]
-        for i in range(count):
-            share = (columns[column, i] - low) / (high - low)
-            scaled[i, column] = share if share <= 1 else 0.0  # no range, or one that overflows
-    links, kept = np.empty((2, count), np.int64), np.empty(count, np.bool_)
-    nearest, gap, tree = np.empty(count, np.int64), np.empty(count), np.empty(2 * count, np.int64)
-    for i in range(count):
-        links[0, i], links[1, i], kept[i] = i - 1, i + 1, True
-    for i in range(count):
-        nearest[i], gap[i] = (i, math.inf) if extreme[i] else _nearest(scaled, links, i)
-    _plant(tree, gap)
-    for _ in range(count - size):
-        gone = tree[1]
-        while not kept[nearest[gone]]:
-            nearest[gone], gap[gone] = _nearest(scaled, links, gone)
-            _replay(tree, gap, gone)
-            gone = tree[1]
-        # Of the pair, the one that lies farther from the ideal point goes.
-        other, lead = nearest[gone], 0.0
-        for column in range(len(columns)):
-            lead += scaled[other, column] ** 2 - scaled[gone, column] ** 2
-        gone = other if lead > 0 and not extreme[other] else gone
-        kept[gone], gap[gone] = False, math.inf
-        _replay(tree, gap, gone)
-        before, after = links[0, gone], links[1, gone]
-        if before >= 0:
-            links[1, before] = after
-        if after < count:
-            links[0, after] = before
-    return kept
-
-
-@kernel
-def _nearest(scaled: Floats, links: Ints, own: int) -> tuple[int, float]:
-    """Walks both ways along the first objective, until that alone is farther than the best."""
-    nearest, least = own, math.inf
-    before, after = links[0, own], links[1, own]
-    while before >= 0 or after < len(scaled):
-        reach = math.inf
-        for other in (before, after):
-            if 0 <= other < len(scaled):
-                distance = (scaled[other, 0] - scaled[own, 0]) ** 2
-                reach = min(reach, distance)
-                for column in range(1, scaled.shape[1]):
-                    distance += (scaled[other, column] - scaled[own, column]) ** 2
-                if distance < least:
-                    nearest, least = other, distance
-        if reach >= least:
-            break
-        before = links[0, before] if before >= 0 else before
-        after = links[1, after] if after < len(scaled) else after
-    return nearest, least
 
 
 @kernel

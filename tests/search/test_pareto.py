@@ -77,16 +77,24 @@ def test_two_objectives_give_up_the_least_hypervolume():
 
 
 @pytest.mark.parametrize("width", [3, 4])
-def test_more_objectives_keep_the_extremes_and_spread_out(width):
-    front = sphere(1500, width)
-    kept = front[front_of(front, 100)]
-
-    def closest(points):
-        return np.sort(np.linalg.norm(points[:, None] - points, axis=2), axis=1)[:, 1]
-
-    assert len(kept) == 100
+@pytest.mark.parametrize("bulge", [1, -1])
+def test_more_objectives_keep_the_extremes_and_nearly_what_exact_thinning_does(width, bulge):
+    front = exact = (1 - bulge) / 2 + bulge * sphere(300, width)
+    kept, corner = front[front_of(front, 60)], [1.1] * width
+    while len(exact) > 60:
+        exact = np.delete(exact, moocore.hv_contributions(exact, corner).argmin(), 0)
+    assert len(kept) == 60
     assert kept.min(axis=0).tolist() == front.min(axis=0).tolist()
-    assert closest(kept).min() > np.quantile(closest(front[:100]), 0.25)
+    assert moocore.hypervolume(kept, corner) > 0.98 * moocore.hypervolume(exact, corner)
+
+
+def test_a_far_point_does_not_crowd_out_the_front():
+    front = sphere(600, 3)
+    with_far = np.vstack((front, [0, 1e12, 0]))
+    own, other = (
+        moocore.hypervolume(points[front_of(points, 60)], [1.1] * 3) for points in (front, with_far)
+    )
+    assert other > 0.995 * own
 
 
 def test_a_front_of_only_its_ends_has_hypervolume():

@@ -1,0 +1,102 @@
+"""Thins a front by an estimate of the hypervolume that each point adds.
+
+Exact contributions cost too much past three objectives. The estimate is a box: each side reaches
+from the point to the nearest one that is no worse in the other objectives, give or take a slack
+that follows the local spacing. Coordinates are whole numbers, which make vector loops.
+"""
+
+import math
+
+import numpy as np
+
+from cutexp.support.arrays import Floats, Ints
+from cutexp.support.compiled import kernel
+
+_UNIT = 2.0**22  # steps in an objective's usual range
+_FARTHEST = 2.0**29  # so that no difference overflows 32 bits
+_GONE = 2**30 + 2**29
+SLACK = 0.7  # of the distance by which the nearest point fails to dominate
+
+
+def usual_ranges(objectives: Floats) -> tuple[Floats, Floats]:
+    """Each objective's least value, and a range that a few far points cannot stretch."""
+    columns = np.sort(objectives.T)
+    low = columns[:, 0]
+    with np.errstate(over="ignore"):
+        whole, most = columns[:, -1] - low, 3 * (columns[:, (3 * len(objectives)) // 4] - low)
+    span = np.where(most > 1e-3 * whole, np.minimum(whole, most), whole)
+    return low, np.where((span > 0) & (span < math.inf), span, 1.0)
+
+
+def largest_contributors(objectives: Floats, size: int) -> Ints:
+    """The `size` rows of a front that are left after dropping the least, one at a time.
+
+    The best point of each objective goes last.
+    """
+    return _thin(objectives, *usual_ranges(objectives), size)
+
+
+@kernel
+def _thin(objectives: Floats, low: Floats, span: Floats, size: int) -> Ints:
+    count, width = objectives.shape
+    columns, ends = np.zeros((max(3, width), count), np.int32), np.empty(max(3, width))
+    volume, measured = np.zeros(count), np.empty(count, np.int64)
+    for column in range(width):
+        best, worst = 0, 0.0
+        for i in range(count):
+            steps = min((objectives[i, column] - low[column]) / span[column] * _UNIT, _FARTHEST)
+            columns[column, i], worst = steps, max(worst, steps)
+            best = i if objectives[i, column] < objectives[best, column] else best
+        ends[column], volume[best] = worst + 0.1 * _UNIT, 1e300
+    first, second = np.empty(count, np.int32), np.empty(count, np.int32)
+    for i in range(count):
+        volume[i], measured[i] = volume[i] + _box(columns, ends, width, i, first, second), count
+    order, left = volume.view(np.int64), count  # positive numbers sort as their bits do
+    while left > size:
+        least, at = order[0], 0
+        for i in range(count):
+            least = min(least, order[i])
+        while order[at] != least:
+            at += 1
+        # Removals raise the others' volumes, so only the least one need be up to date.
+        if measured[at] != left and volume[at] < 1e300:
+            volume[at], measured[at] = _box(columns, ends, width, at, first, second), left
+            if order[at] > least:
+                continue
+        volume[at], left = math.inf, left - 1
+        for column in range(len(columns)):
+            columns[column, at] = _GONE
+    rows, left = np.empty(left, np.int64), 0
+    for i in range(count):
+        if volume[i] < math.inf:
+            rows[left] = i
+            left += 1
+    return rows
+
+
+@kernel
+def _box(columns: Ints, ends: Floats, width: int, own: int, first: Ints, second: Ints) -> float:
+    """`first` and `second` are room for the two largest amounts by which each point is worse."""
+    count, xs, ys, zs = columns.shape[1], columns[0], columns[1], columns[2]
+    x, y, z = xs[own], ys[own], zs[own]
+    for i in range(count):
+        dx, dy, dz = np.int32(xs[i] - x), np.int32(ys[i] - y), np.int32(zs[i] - z)
+        first[i], second[i] = max(dx, dy, dz), max(min(dx, dy), min(max(dx, dy), dz))
+    for column in range(3, width):
+        values, value = columns[column], columns[column, own]
+        for i in range(count):
+            worse = np.int32(values[i] - value)
+            first[i], second[i] = max(first[i], worse), max(second[i], min(first[i], worse))
+    first[own] = second[own] = nearest = np.int32(_GONE)
+    for i in range(count):
+        nearest = min(nearest, first[i])
+    if nearest <= 0:
+        return 0.0
+    slack, volume = np.int32(SLACK * nearest), 1.0
+    for column in range(width):
+        values, value, side = columns[column], columns[column, own], np.int32(_GONE)
+        for i in range(count):
+            worse = np.int32(values[i] - value)
+            side = min(side, worse if (second[i] <= slack) & (worse > slack) else np.int32(_GONE))
+        volume *= min(side, ends[column] - value) / _UNIT
+    return volume
