@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from cutexp.problems.problem import Problem as OurProblem
 from cutexp.support.arrays import Floats
 
 
@@ -67,3 +68,34 @@ def pygmo_run(
     members = pygmo.population(Recording() if record else native, population, seed=seed)
     members = pygmo.algorithm(pygmo.nsga2(gen=generations - 1, seed=seed)).evolve(members)
     return np.array(seen) if record else members.get_f()
+
+
+def scipy_de(problem: OurProblem, budget: int, seed: int) -> float:
+    """The least feasible objective that it evaluated, unpolished, with its stopping rule off.
+
+    It scores a generation at a time, as ours does.
+    """
+    from scipy.optimize import NonlinearConstraint, differential_evolution
+
+    width, least = len(problem.variables), np.inf
+
+    def terms(columns: Floats) -> Floats:
+        nonlocal least
+        table = problem.score_terms(columns.reshape(width, -1).T)
+        table[~np.isfinite(table).all(axis=1)] = 1e300
+        least = table[(table[:, 1:] <= 0).all(axis=1), 0].min(initial=least)
+        return table.T
+
+    limits = NonlinearConstraint(lambda columns: terms(columns)[1:], -np.inf, 0)
+    differential_evolution(
+        lambda columns: terms(columns)[0],
+        [(0, 1)] * width,
+        constraints=limits if problem.limits else (),
+        maxiter=budget // (15 * width) - 1,
+        tol=0,
+        polish=False,
+        updating="deferred",
+        vectorized=True,
+        seed=seed,
+    )
+    return float(least)

@@ -1,0 +1,1 @@
+"""`auto`: unlike searches that share one budget and trade their points."""

@@ -1,0 +1,50 @@
+"""The algorithm to use when you don't know which."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, ClassVar
+
+import numpy as np
+from numpy.random import Generator
+from pydantic import Field
+
+from cutexp.algorithms.auto.front import FrontSearch
+from cutexp.algorithms.auto.optimum import OptimumSearch
+from cutexp.algorithms.base import Algorithm, Count
+from cutexp.pareto.population import Population
+from cutexp.problems.problem import Problem
+from cutexp.support.arrays import Points
+
+State = OptimumSearch | FrontSearch
+
+
+@dataclass(frozen=True)
+class Auto(Algorithm[State]):
+    population: Count = 16  # the first points; its populations are sized by the budget
+    polish: Annotated[float, Field(ge=0, le=0.9)] = 0.3  # local searches' share of the budget
+
+    problem: ClassVar[Problem]  # no setting: `for_problem` gives each copy its own
+
+    def for_problem(self, problem: Problem) -> "Auto":
+        bound = replace(self)
+        object.__setattr__(bound, "problem", problem)
+        return bound
+
+    def first_points(self, variables: int, rng: Generator) -> Points:
+        """A Latin hypercube, since a small budget may reach little further."""
+        cells = rng.permuted(np.tile(np.arange(self.population), (variables, 1)), axis=1)
+        return np.ascontiguousarray((cells + rng.random(cells.shape)).T / self.population)
+
+    def start(self, first: Population, budget: int, rng: Generator) -> State:
+        kind = OptimumSearch if first.objectives.shape[1] == 1 else FrontSearch
+        return kind.of(first, budget, self.polish)
+
+    def ask(self, search: State, rng: Generator) -> Points:
+        return search.ask(self.problem, rng)
+
+    def tell(self, search: State, scored: Population, rng: Generator) -> State:
+        search.tell(self.problem, scored)
+        return search
+
+    def receive(self, search: State, migrants: Population) -> State:
+        search.receive(migrants)
+        return search

@@ -1,0 +1,156 @@
+"""Differential evolution that learns its own rates and shrinks: L-SHADE (Tanabe and Fukunaga 2014).
+
+Small violations count as none at first (Takahama and Sakai 2006), so that the search can cross
+what is infeasible.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from cutexp.pareto.population import Population
+from cutexp.support.arrays import Floats, Ints, Points
+from cutexp.support.compiled import kernel
+
+MEMORY = 5
+SMALLEST = 8  # members
+ELITE = 0.2  # the share of members that moves lead to
+LENIENT = 0.5  # the share of its evaluations in which small violations count as none
+ALIKE = 1e-9  # of the objective's first spread: members this close have converged
+P = dict(memF=0.5, memCR=0.8, lenient=0.5, pw=4, q=2, clip=0.3)
+
+
+@dataclass
+class Shade:
+    members: Population  # best first
+    beaten: Points  # former members, which lend their differences
+    memory: Floats  # rows of a weight and a crossover rate that worked
+    rates: Floats  # those of the trials in hand
+    first_size: int
+    first_spread: float
+    first_tolerance: float
+    allowance: int  # evaluations
+    spent: int = 0
+    generations: int = 0
+
+    @classmethod
+    def of(cls, members: Population, allowance: int) -> "Shade":
+        violations = np.sort(members.violation[members.violation < math.inf])
+        tolerance = float(violations[len(violations) // P["q"]]) if len(violations) else 0.0
+        memory = np.tile([P["memF"], P["memCR"]], (MEMORY, 1))
+        size, nobody = len(members), members.points[:0]
+        shade = cls(members, nobody, memory, memory, size, _spread(members), tolerance, allowance)
+        shade._keep(members, size)
+        return shade
+
+    @property
+    def converged(self) -> bool:
+        members = self.members
+        if members.violation.max() > 0:
+            return bool(np.ptp(members.points, axis=0).max() < 1e-7)
+        return _spread(members) <= ALIKE * self.first_spread
+
+    def ask(self, rng: Generator) -> Points:
+        trials, self.rates = _trials(self.members.points, self.beaten, self.memory, P["clip"], rng)
+        return trials
+
+    def tell(self, scored: Population) -> None:
+        self.spent, self.generations = self.spent + len(scored), self.generations + 1
+        both, size = self.members.join(scored), len(scored)
+        rows, losers = _compete(
+            both.objectives,
+            self._excess(both),
+            self.rates,
+            self.memory[self.generations % MEMORY],
+        )
+        self.beaten = np.concatenate((both.points.take(losers, 0), self.beaten))[:size]
+        left = max(0.0, 1 - self.spent / self.allowance)
+        smallest = min(SMALLEST, self.first_size)
+        self._keep(both.take(rows), smallest + round(left * (self.first_size - smallest)))
+
+    def receive(self, migrants: Population) -> None:
+        size = len(self.members)
+        self._keep(self.members.join(migrants.part(0, size // 2)), size)
+
+    def _keep(self, members: Population, size: int) -> None:
+        self.members = members.take(
+            np.lexsort((members.objectives[:, 0], self._excess(members)))[:size]
+        )
+
+    def _excess(self, members: Population) -> Floats:
+        left = max(0.0, 1 - self.spent / (P["lenient"] * self.allowance))
+        return np.maximum(members.violation - self.first_tolerance * left ** P["pw"], 0)
+
+
+def _spread(members: Population) -> float:
+    """How far the middle member is behind the best."""
+    values = np.sort(members.objectives[members.violation < math.inf, 0])
+    return float(values[3 * len(values) // 4] - values[0]) if len(values) else 0.0
+
+
+@kernel
+def _trials(
+    points: Points, beaten: Points, memory: Floats, clip: float, rng: Generator
+) -> tuple[Points, Floats]:
+    """current-to-pbest/1/bin. A move past a bound stops on it, or halfway there."""
+    size, width = points.shape
+    trials, rates = points.copy(), np.empty((size, 2))
+    for i in range(size):
+        remembered, weight = int(rng.random() * len(memory)), 0.0
+        while weight <= 0:
+            weight = memory[remembered, 0] + 0.1 * math.tan(math.pi * (rng.random() - 0.5))
+        weight = min(weight, 1.0)
+        crossover = min(max(memory[remembered, 1] + 0.25 * (rng.random() - rng.random()), 0.0), 1.0)
+        rates[i, 0], rates[i, 1] = weight, crossover
+        leader, plus, minus = int(rng.random() * max(2, ELITE * size)), i, i
+        while plus == i:
+            plus = int(rng.random() * size)
+        while minus in (i, plus):
+            minus = int(rng.random() * (size + len(beaten)))
+        other = points[minus] if minus < size else beaten[minus - size]
+        certain, reach = int(rng.random() * width), 1.0 if rng.random() < clip else 0.5
+        for gene in range(width):
+            if gene == certain or rng.random() < crossover:
+                here = points[i, gene]
+                to = here + weight * (
+                    points[leader, gene] - here + points[plus, gene] - other[gene]
+                )
+                inside = min(max(to, 0.0), 1.0)
+                trials[i, gene] = to if to == inside else (1 - reach) * here + reach * inside
+    return trials, rates
+
+
+@kernel
+def _compete(
+    objectives: Floats, excess: Floats, rates: Floats, remembered: Floats
+) -> tuple[Ints, Ints]:
+    """Of members followed by their trials: each pair's winner, and the members that lost.
+
+    The winners' rates are remembered, each weighed by its gain.
+    """
+    size = len(rates)
+    rows, losers, lost = np.empty(size, np.int64), np.empty(size, np.int64), 0
+    sums = np.zeros((2, 4))  # gains in violation and in the objective have unlike units
+    for member in range(size):
+        trial = size + member
+        kind = int(excess[member] == excess[trial])
+        gain = (
+            objectives[member, 0] - objectives[trial, 0] if kind else excess[member] - excess[trial]
+        )
+        rows[member] = member if gain < 0 else trial
+        if 0 < gain < math.inf:
+            losers[lost], lost = member, lost + 1
+            weight = rates[member, 0]
+            sums[kind, 0] += gain
+            sums[kind, 1] += gain * weight
+            sums[kind, 2] += gain * weight * weight
+            sums[kind, 3] += gain * rates[member, 1]
+    for kind in range(2):
+        if 0 < sums[kind, 1] < math.inf:
+            remembered[0], remembered[1] = (
+                sums[kind, 2] / sums[kind, 1],
+                sums[kind, 3] / sums[kind, 0],
+            )
+    return rows, losers[:lost]
