@@ -50,7 +50,7 @@ def test_the_experiment_file_runs(cli):
     assert "6 runs: 6 new" in outcome.out
 
 
-@pytest.mark.parametrize("example", examples("python", "python"), ids=["run", "study"])
+@pytest.mark.parametrize("example", examples("python", "python"), ids=lambda code: code[-40:-1])
 def test_python_examples_print_a_table(example, capsys):
     exec(example, {})
     assert len(capsys.readouterr().out.splitlines()) >= 2

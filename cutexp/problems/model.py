@@ -43,12 +43,15 @@ class Model:
         self.bounds: dict[str, tuple[Node, Node]] = {}
         self.steps: dict[str, Steps] = {}
         self.crossings: dict[str, Node] = {}  # above zero where a variable has no allowed value
+        self._read: dict[str, Node] = {}
         self._fitted = fitted.definitions(spec)
         self._kinds = self._declare()
         self._define_all()
 
     def node(self, text: str, place: str) -> Node:
-        return self._build(self._parse(text, place), place)
+        if text not in self._read:
+            self._read[text] = self._build(self._parse(text, place), place)
+        return self._read[text]
 
     def fixed_number(self, text: str, place: str) -> float:
         return self._fixed(self.node(text, place), place)
