@@ -15,17 +15,13 @@ from cutexp.support.compiled import kernel
 _UNIT = 2.0**22  # steps in an objective's usual range
 _FARTHEST = 2.0**29  # so that no difference overflows 32 bits
 _GONE = 2**30 + 2**29
+_FAR = 5.0  # times the range of the best three quarters
 SLACK = 0.7  # of the distance by which the nearest point fails to dominate
 
 
 def usual_ranges(objectives: Floats) -> tuple[Floats, Floats]:
     """Each objective's least value, and a range that a few far points cannot stretch."""
-    columns = np.sort(objectives.T)
-    low = columns[:, 0]
-    with np.errstate(over="ignore"):
-        whole, most = columns[:, -1] - low, 3 * (columns[:, (3 * len(objectives)) // 4] - low)
-    span = np.where(most > 1e-3 * whole, np.minimum(whole, most), whole)
-    return low, np.where((span > 0) & (span < math.inf), span, 1.0)
+    return _ranges(np.sort(np.ascontiguousarray(objectives.T)))
 
 
 def largest_contributors(objectives: Floats, size: int) -> Ints:
@@ -34,6 +30,19 @@ def largest_contributors(objectives: Floats, size: int) -> Ints:
     The best point of each objective goes last.
     """
     return _thin(objectives, *usual_ranges(objectives), size)
+
+
+@kernel
+def _ranges(ordered: Floats) -> tuple[Floats, Floats]:
+    low, span = np.empty(len(ordered)), np.empty(len(ordered))
+    for column, values in enumerate(ordered):
+        low[column], last = values[0], len(values) - 1
+        far = _FAR * (values[3 * len(values) // 4] - values[0])
+        while far > 0 and values[last] - values[0] > far:
+            last -= 1
+        extent = values[last] - values[0]
+        span[column] = extent if 0 < extent < math.inf else 1.0
+    return low, span
 
 
 @kernel
@@ -98,5 +107,6 @@ def _box(columns: Ints, ends: Floats, width: int, own: int, first: Ints, second:
         for i in range(count):
             worse = np.int32(values[i] - value)
             side = min(side, worse if (second[i] <= slack) & (worse > slack) else np.int32(_GONE))
-        volume *= min(side, ends[column] - value) / _UNIT
+        end = min(ends[column], max(1.1 * _UNIT, 1.3 * value))
+        volume *= min(side, end - value) / _UNIT
     return volume

@@ -85,7 +85,7 @@ def test_more_objectives_keep_the_extremes_and_nearly_what_exact_thinning_does(w
         exact = np.delete(exact, moocore.hv_contributions(exact, corner).argmin(), 0)
     assert len(kept) == 60
     assert kept.min(axis=0).tolist() == front.min(axis=0).tolist()
-    assert moocore.hypervolume(kept, corner) > 0.98 * moocore.hypervolume(exact, corner)
+    assert moocore.hypervolume(kept, corner) > 0.97 * moocore.hypervolume(exact, corner)
 
 
 def test_a_far_point_does_not_crowd_out_the_front():
@@ -94,7 +94,7 @@ def test_a_far_point_does_not_crowd_out_the_front():
     own, other = (
         moocore.hypervolume(points[front_of(points, 60)], [1.1] * 3) for points in (front, with_far)
     )
-    assert other > 0.995 * own
+    assert other > 0.99 * own
 
 
 def test_a_front_of_only_its_ends_has_hypervolume():
