@@ -4,8 +4,7 @@ from cutexp.cli.cards import add_card_options, print_cards, wish_of
 from cutexp.cli.changes import add_set, changes_of
 from cutexp.cli.terminal import Parser
 from cutexp.files.catalog import Catalog
-from cutexp.problems.loading import find_problem
-from cutexp.solving.narrowing import as_asked
+from cutexp.solving.narrowing import load_as_asked
 from cutexp.solving.solve import solve
 
 
@@ -18,6 +17,6 @@ def run(arguments: list[str]) -> int:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_config_dir()
     given = parser.parse_args(arguments)
-    problem = find_problem(given.problem, {}, Catalog(given.config_dir))
-    problem = as_asked(problem, changes_of(given), given.extrapolate)
+    changes = changes_of(given)
+    problem = load_as_asked(given.problem, changes, given.extrapolate, Catalog(given.config_dir))
     return print_cards([solve(problem, wish_of(given), given.budget, given.seed)], given.json)

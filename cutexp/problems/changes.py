@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from cutexp.errors import InputError, suggest
+from cutexp.problems.conditions import supplied_sections
 from cutexp.problems.fields import number_text
 from cutexp.problems.schema import ProblemFile, Variable
+from cutexp.shop.units import in_unit, typed
 from cutexp.support.validation import validated
 
 
@@ -18,26 +20,43 @@ class Changes:
     spec: ProblemFile
     texts: dict[str, str]  # all that differs from the file's own
     held: dict[str, float]  # a named choice as its index
+    given: dict[str, str]  # all that was given, even where it is the file's own value
 
 
 def apply_changes(spec: ProblemFile, changed: Mapping[str, Any], place: str) -> Changes:
+    known = dict.fromkeys([*spec.constants, *spec.inputs, *spec.variables])
     given = {name: v.item() if isinstance(v, np.generic) else v for name, v in changed.items()}
-    for name in given:
-        if name not in spec.constants and name not in spec.variables:
-            known = [*spec.constants, *spec.variables]
+    sure = {} if "confidence" in known or "confidence" not in given else {"confidence": None}
+    for name, value in given.items():
+        if name not in known | sure:
             raise InputError(f"{spec.name} has no constant '{name}'. {suggest(name, known)}")
-    constants = {name: value for name, value in given.items() if name in spec.constants}
+        if name in known and not (name in spec.variables and spec.variables[name].labels):
+            given[name] = in_unit(value, spec.unit_of(name), f"{spec.name}: {name}")
+    constants = {n: value for n, value in given.items() if n in known and n not in spec.variables}
     new = spec
-    if constants:
-        content = spec.model_dump(exclude_defaults=True) | {"constants": spec.constants | constants}
-        new = validated(ProblemFile, content, place)
-    texts = {name: text for name, text in new.constants.items() if text != spec.constants[name]}
+    if (
+        constants
+        or sure
+        or spec.inputs
+        or spec.supplies
+        or any(map(typed, spec.constants.values()))
+    ):
+        sections = supplied_sections(spec, constants) | {key: given[key] for key in sure}
+        sections["constants"] = {
+            name: in_unit(value, spec.unit_of(name), f"{place}: constants.{name}")
+            for name, value in sections["constants"].items()
+        }
+        new = validated(ProblemFile, spec.model_dump(exclude_defaults=True) | sections, place)
+    usual = spec.constants | {n: t for one in spec.supplies.values() for n, t in one.values.items()}
+    texts = {name: text for name, text in new.constants.items() if name in constants}
     held = {}
-    for name, variable in spec.variables.items():
+    for name, variable in new.variables.items():
         if name in given:
             held[name] = value = _held_value(variable, given[name], f"{spec.name}: {name}")
             texts[name] = variable.labels[int(value)] if variable.labels else number_text(value)
-    return Changes(new, texts, held)
+    if sure and new.confidence:
+        texts["confidence"] = number_text(new.confidence)
+    return Changes(new, {n: t for n, t in texts.items() if t != usual.get(n)}, held, texts)
 
 
 def _held_value(variable: Variable, given: Any, place: str) -> float:

@@ -5,19 +5,27 @@ import math
 import numpy as np
 
 from cutexp.errors import InputError, suggest
+from cutexp.problems.formula import is_name, names_in, parse
 from cutexp.problems.model import ROUNDING, Model
+from cutexp.support.wording import listed
 
 MOST_STEPS = 1e12
 
 
 def check_model(model: Model) -> None:
     spec, place = model.spec, model.place
+    _check_needs(model)
     for name in spec.constants:
         model.fixed_number(name, f"{place}: constants.{name}")
     for name in spec.tables:
         model.node(f"interp(0, {name})", f"{place}: tables.{name}")
     _check_bounds(model)
-    for name in (*spec.results, *spec.fitted):
+    for name in (
+        *spec.results,
+        *spec.fitted,
+        *spec.units,
+        *(spec.shop.spindle if spec.shop else ()),
+    ):
         if name not in model.names:
             raise InputError(f"{place}: unknown name '{name}'. {suggest(name, model.names)}")
     for dials in spec.setup.values():
@@ -26,6 +34,47 @@ def check_model(model: Model) -> None:
                 model.node(dial.formula, f"{place}: setup: {title}")
     _check_outputs(model)
     _check_box(model)
+    _check_conditions(model)
+
+
+def _check_needs(model: Model) -> None:
+    """In the file's order, so that a mistake is named before what follows from it."""
+    spec, numbers = model.spec, model.graph.numbers
+    for name, entry in spec.inputs.items():
+        place = f"{model.place}: constants.{name}.needs"
+        test = f"where({entry.needs}, 1, 0)"
+        if not entry.needs or numbers.get(model.node(test, place)) == 1:
+            continue
+        values = {
+            one: f"{model.fixed_number(one, f'{model.place}: {one}'):.6g} {spec.unit_of(one)}"
+            for one in dict.fromkeys([name, *names_in(parse(test, place))])
+        }
+        values |= {
+            one: text
+            for one in values
+            if is_name(text := spec.constants.get(one, "")) and not spec.unit_of(one)
+        }
+        shown = [f"{one} is {text.strip()}" for one, text in values.items() if one in spec.inputs]
+        raise InputError(
+            f"{model.place}: {name}{f' ({entry.about})' if entry.about else ''} needs "
+            f"{entry.needs}, but {listed(shown)}. {entry.hint}".strip()
+        )
+
+
+def _check_conditions(model: Model) -> None:
+    spec, place = model.spec, model.place
+    known = [*spec.constraints, *spec.setup]
+    for condition, titles in spec.only_if.items():
+        model.node(f"where({condition}, 1, 0)", f"{place}: only_if")
+        for title in titles:
+            if title not in known:
+                raise InputError(
+                    f"{place}: only_if: '{title}' is no constraint or group of the set-up. "
+                    f"{suggest(title, known)}"
+                )
+    for caution in spec.cautions:
+        for text in (f"where({caution.when or '0 < 1'}, 1, 0)", *caution.names):
+            model.node(text, f"{place}: cautions")
 
 
 def _check_bounds(model: Model) -> None:

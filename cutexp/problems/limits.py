@@ -1,6 +1,10 @@
 """A constraint's links, as the search, the solver and the card read them."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass
+
+from cutexp.shop.units import in_unit, typed
 
 
 @dataclass(frozen=True)
@@ -20,3 +24,13 @@ class Limit:
 
     def __str__(self) -> str:
         return f"{self.quantity} {self.sign} {self.bound}"
+
+
+def without_unit(text: str, unit_of: Callable[[str], str], place: str) -> str:
+    """`Ra <= 63 µin`, with its bound as a number of the quantity's own unit."""
+    parts = [part.strip() for part in re.split(r"(<=|>=|==|≤|≥)", text)]
+    quantities = [side for side in parts[::2] if unit_of(side)]
+    if not quantities or not any(map(typed, parts)):
+        return text
+    unit, where = unit_of(quantities[0]), f"{place}: {quantities[0]}"
+    return " ".join(str(in_unit(part, unit, where)) for part in parts)

@@ -10,6 +10,7 @@ from cutexp.files.code import find_code
 from cutexp.files.places import CONF
 from cutexp.files.yaml_file import read_yaml
 from cutexp.problems import pymoo_problems
+from cutexp.problems.conditions import with_supplies
 from cutexp.problems.live_code import LiveCode
 from cutexp.problems.problem import Problem
 from cutexp.problems.schema import ProblemFile
@@ -20,7 +21,8 @@ from cutexp.support.validation import validated
 def load_problem(problem: Any, /, **constants: float | str) -> Problem:
     """A problem from its name, its file's path, a dict of such a file's keys, or a pymoo problem.
 
-    Keywords change constants, or hold variables at a value.
+    Keywords change constants, hold variables at a value, or give the `material`, the `machine`
+    and the `confidence`.
     """
     return as_problem(problem, constants, Catalog())
 
@@ -65,6 +67,7 @@ def build_problem(
     place = str(path) if path and not shipped else str(content.get("name", "the problem"))
     content, live = _without_function(content)
     spec = validated(ProblemFile, content, place)
+    spec, constants = with_supplies(spec, constants or {}, catalog or Catalog())
     origin = str(path.resolve()) if path and not shipped else ""
     if spec.simulator is None:
         return Problem(spec, constants, None, origin)

@@ -2,7 +2,7 @@
 
 import ast
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
@@ -13,13 +13,15 @@ from cutexp.problems import fitted
 from cutexp.problems.formula import Comparison, compared_label, names_in, parse, parse_comparisons
 from cutexp.problems.graph import Graph, Node
 from cutexp.problems.interpreter import Op
-from cutexp.problems.limits import Limit
+from cutexp.problems.limits import Limit, without_unit
 from cutexp.problems.schema import ProblemFile, Variable
 from cutexp.problems.variables import Steps, look_up, spread
 
 # Bounds that meet, as in a plan with every depth at its largest, may cross by rounding alone.
 ROUNDING = 1e-12
 SIZE_SAMPLES = 64
+
+Names = Mapping[str, Node]
 
 
 class Model:
@@ -46,28 +48,53 @@ class Model:
         self._read: dict[str, Node] = {}
         self._fitted = fitted.definitions(spec)
         self._kinds = self._declare()
+        self._order: list[str] = []
+        self._trees: dict[str, ast.expr] = {}  # of the constants, formulas and objectives
         self._define_all()
 
-    def node(self, text: str, place: str) -> Node:
+    def node(self, text: str, place: str, names: Names | None = None) -> Node:
+        if names:
+            return self.graph.formula(self._parse(text, place), names)
         if text not in self._read:
             self._read[text] = self._build(self._parse(text, place), place)
         return self._read[text]
+
+    def is_derived(self, name: str) -> bool:
+        return not self._kinds[name].startswith("variables")
+
+    def names_with(self, replace: Callable[[str, Node], Node]) -> dict[str, Node]:
+        """Every name's node, if `replace` has its say on each. Variables keep their bounds."""
+        names = self.names | {name: replace(name, self.names[name]) for name in self.spec.outputs}
+        for name in self._order:
+            if name in self._fitted:
+                names[name] = replace(name, self._fitted[name].build(self.graph, names))
+            elif name in self._trees:
+                names[name] = replace(name, self.graph.formula(self._trees[name], names))
+        return names
 
     def fixed_number(self, text: str, place: str) -> float:
         return self._fixed(self.node(text, place), place)
 
     def read_limits(self, name: str, text: str, place: str) -> list[Limit]:
-        return [self._limit(name, link, place) for link in parse_comparisons(text, place)]
+        links = parse_comparisons(without_unit(text, self.spec.unit_of, place), place)
+        return [self._limit(name, link, place) for link in links]
 
-    def excess(self, limit: Limit) -> Node:
+    def excess(self, limit: Limit, names: Names | None = None) -> Node:
         """Above zero where the limit is broken, as a share of its bound."""
-        sides = self.sides(limit)
+        sides = self.sides(limit, names)
         return self.graph.apply(Op.max, *sides) if limit.is_equality else sides[0]
 
-    def sides(self, limit: Limit) -> list[Node]:
+    def sides(self, limit: Limit, names: Names | None = None) -> list[Node]:
         """The excess in smooth parts. An equality is a narrow band, and so has two."""
+        graph, sides = self.graph, self._sides(limit, names)
+        for condition in self.spec.conditions_on(limit.name):
+            unmet = self.node(f"where({condition}, 0, 1)", f"{self.place}: only_if")
+            sides = [graph.apply(Op.select, unmet, side, graph.number(-1)) for side in sides]
+        return sides
+
+    def _sides(self, limit: Limit, names: Names | None) -> list[Node]:
         graph = self.graph
-        quantity, bound = self.node(limit.quantity, self.place), self.node(limit.bound, self.place)
+        quantity, bound = (self.node(t, self.place, names) for t in (limit.quantity, limit.bound))
         if not limit.is_equality:
             ordered = (bound, quantity) if limit.is_floor else (quantity, bound)
             return [graph.apply(Op.excess, *ordered, bound)]
@@ -203,6 +230,8 @@ class Model:
             cycle = " -> ".join(reversed(error.args[1]))
             raise InputError(f"{self.place}: formulas depend on themselves: {cycle}.") from None
         columns = {name: column for column, name in enumerate(spec.variables)}
+        self._order = order
+        self._trees = {name: own[0] for name, own in trees.items() if name not in columns}
         for name in order:
             nodes = [self._build(tree, places[name]) for tree in trees.get(name, [])]
             if name in columns and nodes:

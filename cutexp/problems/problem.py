@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cutexp.errors import InputError
+from cutexp.files.catalog import Catalog
 from cutexp.files.code import Code
 from cutexp.files.digest import digest
 from cutexp.pareto.indicators import Box
@@ -16,6 +17,7 @@ from cutexp.pareto.population import Population
 from cutexp.problems import fitted
 from cutexp.problems.changes import apply_changes
 from cutexp.problems.checks import check_model
+from cutexp.problems.conditions import with_supplies
 from cutexp.problems.formula import names_in, parse
 from cutexp.problems.graph import Node, Program
 from cutexp.problems.interpreter import Op, split_scores
@@ -23,6 +25,8 @@ from cutexp.problems.limits import Limit
 from cutexp.problems.model import Model
 from cutexp.problems.schema import ProblemFile
 from cutexp.problems.simulator import simulate
+from cutexp.problems.uncertain import uncertainties
+from cutexp.problems.uncertain_model import Computation, UncertainModel
 from cutexp.problems.variables import Steps
 from cutexp.support.arrays import Flags, Floats, Points
 from cutexp.support.validation import validated
@@ -49,7 +53,7 @@ class Problem:
         self.place = path or spec.name
         changes = apply_changes(spec, changed or {}, self.place)
         self.spec, self.changed, self.held = changes.spec, changes.texts, changes.held
-        self.name = spec.name
+        self.name, self.given = spec.name, changes.given
         self.variables = list(spec.variables)
         self.objectives = list(spec.objectives)
         self.outputs = spec.outputs
@@ -61,6 +65,8 @@ class Problem:
             for name, text in (self.spec.constraints | fitted.constraints(self.spec)).items()
             for limit in self._cube.read_limits(name, text, f"{self.place}: constraints.{name}")
         ]
+        if self.spec.uncertain or self.spec.confidence:
+            self._check_uncertain()
 
     def __repr__(self) -> str:
         return (
@@ -69,7 +75,8 @@ class Problem:
 
     @property
     def label(self) -> str:
-        return " ".join([self.name, *(f"{name}={text}" for name, text in self.changed.items())])
+        settings = {group: one.name for group, one in self.spec.supplies.items()} | self.changed
+        return " ".join([self.name, *(f"{name}={text}" for name, text in settings.items())])
 
     @property
     def constants(self) -> dict[str, float]:
@@ -86,6 +93,9 @@ class Problem:
             "fitted": fitted.digested(spec),
             "measured": list(spec.measured),
             "tolerance": bool(self.equalities) and spec.tolerance,
+            "only_if": [spec.conditions_on(one) for one in spec.constraints if spec.only_if],
+            "confidence": spec.confidence
+            and [spec.confidence, {n: law.model_dump() for n, law in uncertainties(spec).items()}],
         }
         return digest(
             [
@@ -174,7 +184,14 @@ class Problem:
     def varied(self, changed: Mapping[str, Any] | None = None, **sections: Any) -> "Problem":
         """The same problem with further changes, and with these sections of its file replaced."""
         spec = self.original.model_copy(update=sections)
-        return Problem(spec, self.changed | dict(changed or {}), self.code, self.path)
+        spec, rest = with_supplies(spec, changed or {}, Catalog())
+        return Problem(spec, self.given | rest, self.code, self.path)
+
+    def without_margin(self) -> "Problem":
+        """The same problem without its confidence."""
+        spec = self.original.model_copy(update={"confidence": None})
+        given = {n: text for n, text in self.given.items() if n != "confidence" or n in self.names}
+        return Problem(spec, given, self.code, self.path)
 
     def check_scorable(self) -> None:
         if self.spec.measured:
@@ -246,8 +263,23 @@ class Problem:
         return self._cube.read_limits(text, text, place)
 
     def excess(self, limits: Sequence[Limit], values: Floats, outputs: Floats | None) -> Floats:
-        """A column a limit: above zero where it is broken, as a share of its bound."""
-        return self._at(values, outputs, [self._model.excess(limit) for limit in limits])
+        """A column a limit: above zero where it is broken, as a share of its bound.
+
+        With a confidence, it is the excess that is not passed with that chance.
+        """
+        key = tuple(limits)
+        if key not in self._excesses:
+            if self.spec.confidence:
+                program = self.uncertain.program([self.uncertain.held(one) for one in limits])
+            else:
+                program = self._model.graph.program([self._model.excess(one) for one in limits])
+            self._excesses[key] = program
+        return self._excesses[key](self._padded(values, outputs))
+
+    @cached_property
+    def uncertain(self) -> UncertainModel:
+        """The model over the variables' values, with its uncertain names drawn."""
+        return UncertainModel(self._model)
 
     def table(self, values: Floats, outputs: Floats | None = None) -> dict[str, Any]:
         """The front's columns at these values: users' signs, whole numbers and choices' names."""
@@ -262,7 +294,7 @@ class Problem:
     def to_json(self) -> dict[str, Any]:
         return {
             "spec": self.original.model_dump(mode="json", exclude_defaults=True),
-            "changed": self.changed,
+            "changed": self.given,
             "code": self.code and asdict(self.code),
             "path": self.path,
         }
@@ -282,18 +314,43 @@ class Problem:
         return {}
 
     @cached_property
+    def _excesses(self) -> dict[tuple[Limit, ...], Computation]:
+        return {}
+
+    @cached_property
+    def _uncertain_cube(self) -> UncertainModel:
+        return UncertainModel(self._cube)
+
+    def _check_uncertain(self) -> None:
+        uncertain = self._uncertain_cube
+        if self.spec.confidence and not uncertain.laws and not self.spec.measured:
+            raise InputError(
+                f"{self.name} names nothing as uncertain, so a confidence means nothing. Add a "
+                "section to its file, such as `uncertain: {kc: {lognormal: 0.15}}`."
+            )
+        for limit in self.limits if self.spec.confidence else ():
+            uncertain.held(limit)
+
+    @cached_property
     def _score_nodes(self) -> list[Node]:
         cube = self._cube
         objectives = [
             cube.names[name] if sign > 0 else cube.graph.apply(Op.neg, cube.names[name])
             for name, sign in zip(self.objectives, self.signs, strict=True)
         ]
-        sides = [cube.sides(limit) for limit in self.limits]
+        sides = [
+            [self._uncertain_cube.held(limit)]
+            if self.spec.confidence and not limit.is_equality
+            else cube.sides(limit)
+            for limit in self.limits
+        ]
         lower = [node for pair in sides for node in pair[1:]]
         return [*objectives, *(pair[0] for pair in sides), *cube.crossings.values(), *lower]
 
     @cached_property
-    def _scoring(self) -> Program:
+    def _scoring(self) -> Computation:
+        if self.spec.confidence:
+            return self._uncertain_cube.program(self._score_nodes)
         return self._cube.graph.program(self._score_nodes)
 
     @cached_property

@@ -6,7 +6,9 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from cutexp.problems.fields import Formula, Name, Text, as_formula
 from cutexp.problems.fitted import FittedSections
+from cutexp.problems.inputs import InputSections
 from cutexp.problems.simulator_schema import Simulator
+from cutexp.problems.uncertain import UncertainSections
 from cutexp.support.validation import Schema
 
 MAX_VARIABLES = 1_000
@@ -128,6 +130,7 @@ class Dial(Schema):
     formula: Formula
     unit: Text = ""
     resolution: Resolution | None = None
+    digits: Annotated[int, Field(ge=1, le=15)] = 5  # shown of one that has no resolution
 
     @model_validator(mode="before")
     @classmethod
@@ -144,7 +147,7 @@ class Baseline(Schema):
     table: str
 
 
-class ProblemFile(FittedSections):
+class ProblemFile(FittedSections, InputSections, UncertainSections):
     name: Annotated[Text, Field(min_length=1, max_length=200)]
     description: Text = ""
     source: Text = ""
@@ -159,6 +162,7 @@ class ProblemFile(FittedSections):
     formulas: dict[Name, Formula] = Field(default_factory=dict)
     objectives: Annotated[dict[Name, Objective], Field(min_length=1, max_length=MAX_OBJECTIVES)]
     constraints: dict[str, str] = Field(default_factory=dict)
+    only_if: dict[str, list[Text]] = Field(default_factory=dict)  # constraints and set-up groups
     tolerance: Annotated[float, Field(ge=1e-8, le=0.1)] = EQUALITY_TOLERANCE
     results: list[Name] = Field(default_factory=list)
     setup: Annotated[dict[str, dict[str, Dial]], BeforeValidator(_as_groups)] = Field(
@@ -184,3 +188,19 @@ class ProblemFile(FittedSections):
     def outputs(self) -> list[str]:
         """The quantities that no formula gives."""
         return list(self.simulator.outputs if self.simulator else self.measured)
+
+    def unit_of(self, formula: str) -> str:
+        """The unit that any section gives this name or formula; empty if none does."""
+        sections = (self.variables, self.objectives, self.measured)
+        units = [
+            self.units.get(formula),
+            *(one[formula].unit for one in sections if formula in one),
+        ]
+        units += [goal.unit for goal in self.objectives.values() if goal.formula == formula]
+        dials = (dial for group in self.setup.values() for dial in group.values())
+        units += [dial.unit for dial in dials if dial.formula == formula]
+        return next(filter(None, units), "")
+
+    def conditions_on(self, title: str) -> list[str]:
+        """What must hold for a constraint or a group of dials to apply."""
+        return [condition for condition, titles in self.only_if.items() if title in titles]

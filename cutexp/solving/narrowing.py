@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from cutexp.errors import InputError
+from cutexp.files.catalog import Catalog
+from cutexp.problems.loading import as_problem
 from cutexp.problems.problem import Problem
 from cutexp.problems.schema import Objective
 
@@ -15,6 +17,15 @@ def as_asked(problem: Problem, changes: Mapping[str, Any], extrapolate: bool) ->
         raise InputError(f"{problem.name} was not fitted to trials, so it cannot extrapolate.")
     sections = {"extrapolate": True} if extrapolate else {}
     return problem.varied(changes, **sections) if changes or sections else problem
+
+
+def load_as_asked(
+    given: Any, changes: Mapping[str, Any], extrapolate: bool, catalog: Catalog
+) -> Problem:
+    """A file may leave a constant to be given, so it is not loaded without the changes."""
+    if not extrapolate:
+        return as_problem(given, changes, catalog)
+    return as_asked(as_problem(given, {}, catalog), changes, extrapolate)
 
 
 def with_limits(problem: Problem, limits: Sequence[str]) -> Problem:
@@ -34,4 +45,6 @@ def with_aim(problem: Problem, formula: str, sign: float) -> Problem:
     names = (f"aim{'_' * count}" for count in itertools.count())
     name = next(one for one in names if one not in problem.names)
     goal = Objective(minimize=formula) if sign > 0 else Objective(maximize=formula)
-    return problem.varied(formulas=spec.formulas | former, objectives={name: goal}, box=None)
+    units = {one: spec.unit_of(one) for one in spec.objectives} | spec.units
+    formulas = spec.formulas | former
+    return problem.varied(formulas=formulas, objectives={name: goal}, units=units, box=None)

@@ -1,0 +1,14 @@
+description: "M: Austenitic stainless steel (1.4301, 304)"
+source: >-
+  kc1 and mc: a rounded middle of Iscar's 2022 catalogue and of second-hand figures from Sandvik
+  and Walter. Speeds, feeds and E: our estimates, set against the catalogue range for rough
+  turning, by Kyocera, and end milling, by Iscar.
+iso: M
+kc1: 2000
+mc: 0.21
+E: 195
+turning: {v_slowest: 70, v_usual: 165, v_fastest: 210, feed_most: 0.4, f_min: 0.08}
+milling: {v_slowest: 45, v_usual: 95, v_fastest: 115, chip_share: 0.005}
+drilling: {v_slowest: 20, v_usual: 55, v_fastest: 75, feed_10: 0.16}
+notes:
+  - "It work-hardens: keep the edge cutting, and never let it dwell or rub."

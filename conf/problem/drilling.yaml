@@ -1,0 +1,164 @@
+name: drilling
+description: Drilling from the solid, for your material and machine; cost against time
+source: Kienzle's force law, Taylor's tool life law, and Iscar's formulas for torque and thrust
+assumptions:
+  - The drill has two edges, and there is no pilot hole and no pecking.
+  - The hole's finish, straightness and size are not modelled.
+  - Thrust is an estimate. Makers' formulas for it differ threefold.
+
+shop: {operation: drilling, material: c45, machine: machining_centre, spindle: [n]}
+
+# One without a value takes it from the material or the machine, which may also set any other.
+constants:
+  # The job
+  D: {value: 10, unit: mm, about: "the drill's diameter", needs: D > 0}
+  L: {value: 3 * D, unit: mm, about: "the hole's depth", needs: L > 0}
+  holes: {value: 1, about: in a part, needs: holes >= 1 and holes == round(holes)}
+  load_time: {value: 0.5, unit: min, about: to load and unload a part, needs: load_time >= 0}
+
+  # The tool
+  tool:
+    value: carbide
+    about: carbide or hss
+    needs: tool == carbide or (tool == hss and hss_share > 0)
+    hint: HSS cannot cut a material whose hss_share is 0. Set tool=carbide.
+  point: {value: "where(tool == hss, 118, 140)", unit: °, about: the point angle, needs: 60 <= point <= 180}
+  rake: {value: 6, unit: °, about: the mean rake angle, needs: -30 <= rake <= 35}
+  L_max: {value: 8 * D, unit: mm, about: the deepest hole that the drill can make, needs: L_max > 0}
+  v_ref: {value: "v_usual * where(tool == hss, hss_share, 1)", unit: m/min, about: "the tool's catalogue speed", needs: v_ref > 0}
+  f_ref: {value: 0.8 * f_max, unit: mm/rev, about: the feed that v_ref is given for, needs: f_ref > 0}
+  T_ref: {value: 30, unit: min, about: the life that v_ref is given for, needs: T_ref > 0}
+  m: {value: "where(tool == hss, 0.125, 0.25)", about: "Taylor's exponent, taken from turning", needs: 0.05 <= m < 1}
+  y: {value: 0.4, about: "at the same life, speed falls as feed to this power", needs: 0 <= y <= 1}
+  v_min: {value: v_slowest * v_ref / v_usual, unit: m/min, about: the least cutting speed, needs: 0 < v_min <= v_max}
+  v_max: {value: v_fastest * v_ref / v_usual, unit: m/min, about: the greatest cutting speed}
+  f_min: {value: f_max / 4, unit: mm/rev, about: the least feed, needs: 0 < f_min <= f_max}
+  f_max:
+    value: feed_10 * min(D / 10, sqrt(min(D, 40) / 10)) * where(tool == hss, 0.85, 1)
+    unit: mm/rev
+    about: the greatest feed
+  life_min: {value: 10, unit: min, about: the shortest life of the drill, needs: life_min >= 0}
+  edge_cost:
+    value: where(tool == hss, 2 + 0.5 * D, 15 + 4 * min(D, 20))
+    unit: $
+    about: the cost of a new or reground drill
+    needs: edge_cost >= 0
+  change_time: {value: 3, unit: min, about: to change it, needs: change_time >= 0}
+
+  # The material
+  kc1: {unit: N/mm², about: the specific cutting force at a chip of 1 mm and no rake, needs: kc1 > 0}
+  mc: {about: how that force rises as the chip thins, needs: 0 <= mc < 1}
+  wear: {value: 1.3, about: the factor by which a worn edge raises the force, needs: wear >= 1}
+  thrust_share:
+    value: where(tool == hss, 1, 0.63)
+    about: thrust over the cutting force (an estimate)
+    needs: thrust_share > 0
+  kc_spread: {value: 0.15, about: the uncertainty of kc1 (an estimate), needs: 0 <= kc_spread <= 1}
+  life_spread: {value: 0.35, about: the uncertainty of tool life (an estimate), needs: 0 <= life_spread <= 2}
+  thrust_spread: {value: 0.35, about: the uncertainty of thrust_share (an estimate), needs: 0 <= thrust_spread <= 2}
+  v_slowest: {unit: m/min}
+  v_usual: {unit: m/min, needs: v_usual > 0}
+  v_fastest: {unit: m/min}
+  feed_10: {value: 0.15, unit: mm/rev}  # the greatest feed of a 10 mm drill
+  hss_share: 0.25                       # of carbide's speed
+
+  # The machine
+  power: {unit: kW, about: "the motor's continuous rating", needs: power > 0}
+  efficiency: {value: 0.8, about: of the drive, needs: 0 < efficiency <= 1}
+  top_speed: {unit: rpm, about: "the spindle's top speed", needs: top_speed >= least_speed}
+  least_speed: {value: 20, unit: rpm, about: "the spindle's least speed", needs: least_speed > 0}
+  base_speed: {value: "where(geared == 1, least_speed, top_speed / 4)", unit: rpm, about: the least speed with full power, needs: base_speed > 0}
+  torque: {value: 9549 * power / base_speed, unit: N·m, needs: torque > 0}
+  thrust_max: {value: 4000, unit: N, about: the greatest thrust, needs: thrust_max > 0}
+  feed_rate_max: {value: 5000, unit: mm/min, about: the fastest feed, needs: feed_rate_max > 0}
+  rapid: {value: 5000, unit: mm/min, about: the speed of the return, needs: rapid > 0}
+  pass_time: {value: 0.03, unit: min, about: to get to a hole, needs: pass_time >= 0}
+  rate: {value: 1, unit: $/min, about: the cost of machine and operator, needs: 0 < rate, hint: It is for a minute.}
+  geared: 0
+
+  # The words that the settings above take
+  carbide: 0
+  hss: 1
+
+tables:
+  power_curve: [[0, power], [1, power]]
+
+# The speed and the feed reach past their limits, so that the card can say what more would gain.
+variables:
+  n: {low: n_low, high: n_high, scale: log, unit: rpm, resolution: 1}
+  f: {low: f_min / 3, high: 1.15 * f_max, scale: log, unit: mm/rev}
+
+formulas:
+  n_low: max(least_speed, min(1000 * v_min / (pi * D), top_speed) / 5)
+  n_high: 1.15 * max(1000 * v_max / (pi * D), least_speed)
+  kappa: point * pi / 360
+  travel: L + D / 2 / tan(kappa)
+
+  v: pi * D * n / 1000
+  vf: f * n
+  chip: f / 2 * sin(kappa)
+  kc: kc1 * wear * (1 - rake / 100) * chip^-mc
+  M: kc * f * D^2 / 8000
+  P: M * n / 9549
+  P_max: efficiency * min(power, interp(n, power_curve))
+  thrust: thrust_share * kc * f * D / 2 * sin(kappa)
+  life: T_ref * (v_ref * (f_ref / f)^y / v)^(1 / m)
+  t_hole: travel / vf
+  cutting_time: holes * t_hole
+  edges: cutting_time / life
+  idle_time: load_time + holes * (pass_time + travel / rapid)
+  v_top: pi * D * top_speed / 1000
+  slenderness: L / D
+
+objectives:
+  cost: {minimize: rate * time + edge_cost * edges, unit: $}
+  time: {minimize: cutting_time + idle_time + change_time * edges, unit: min}
+
+constraints:
+  power: P <= P_max
+  torque: M <= efficiency * torque
+  thrust: thrust <= thrust_max
+  top_speed: n <= top_speed
+  least_speed: v >= v_min
+  speed: v <= v_max
+  least_feed: f >= f_min
+  feed: f <= f_max
+  feed_rate: vf <= feed_rate_max
+  life: life >= max(life_min, t_hole)  # the drill lasts a whole hole
+  depth: L <= L_max
+
+uncertain:
+  kc1: {lognormal: kc_spread}
+  T_ref: {lognormal: life_spread}
+  thrust_share: {lognormal: thrust_spread}
+
+results: [v, vf]
+
+setup:
+  Drill:
+    speed: {formula: v, digits: 4}
+    feed: f
+    spindle: n
+    feed rate: {formula: vf, resolution: 1}
+
+units: {
+  v: m/min, v_top: m/min, vf: mm/min, chip: mm, M: N·m, P: kW, thrust: N, life: min, t_hole: min,
+  cutting_time: min,
+}
+
+cautions:
+  - say: No trial cut has checked this model. The thrust is an estimate, and can be twice as high.
+  - when: v_top < v_min
+    say: >-
+      At {top_speed}, this drill runs at only {v_top}, and the speed window starts at {v_min}.
+      Slower cuts risk a built-up edge. To allow them, set v_min lower, or set tool=hss.
+  - when: slenderness > 3.01
+    say: >-
+      The hole is {slenderness} diameters deep. Past 3, chips need coolant through the drill, or
+      pecking, which adds time. Makers also lower the speed and the feed.
+  - when: D > 20 and tool == hss
+    say: A twist drill this large usually follows a pilot hole, which takes away much of the thrust.
+  - when: chip < 0.06
+    say: The chip, {chip}, is thinner than the force law's data, so the forces are less certain.
+  - when: tool == hss
+    say: The speeds and the life of HSS are rough estimates. Set v_ref and T_ref from your own cuts.

@@ -1,0 +1,80 @@
+"""The material, the machine and the confidence, which are given as constants are."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from cutexp.errors import InputError, suggest
+from cutexp.files.catalog import Catalog
+from cutexp.problems.fields import as_formula, number_text
+from cutexp.problems.schema import ProblemFile, Variable
+from cutexp.problems.uncertain import uncertainties
+from cutexp.shop.supplies import Supply, read_supply
+from cutexp.shop.units import in_unit
+
+SUPPLIERS = ("material", "machine")
+CONDITIONS = (*SUPPLIERS, "confidence")
+
+
+def conditions_of(spec: ProblemFile) -> list[str]:
+    """Those that this problem takes."""
+    taken = [group for group in SUPPLIERS if spec.shop and getattr(spec.shop, group)]
+    return [*taken, "confidence"] if uncertainties(spec) or spec.measured else taken
+
+
+def with_supplies(
+    spec: ProblemFile, changed: Mapping[str, Any], catalog: Catalog
+) -> tuple[ProblemFile, dict[str, Any]]:
+    """The file with its material and its machine read in, and the changes that remain."""
+    rest, supplies = dict(changed), dict(spec.supplies)
+    for group in SUPPLIERS:
+        default = spec.shop and getattr(spec.shop, group)
+        if spec.shop and default and (group in rest or group not in supplies):
+            name = str(rest.pop(group, default))
+            supply = read_supply(group, name, spec.shop.operation, catalog)
+            supplies[group] = _fitted_to(spec, supply, f"{group} {name}")
+        elif group in rest and group not in spec.constants and group not in spec.variables:
+            raise InputError(
+                f"{spec.name} takes no {group}: its constants stand in its own file. "
+                "`turning`, `milling` and `drilling` take one."
+            )
+    return spec.model_copy(update={"supplies": supplies}) if supplies else spec, rest
+
+
+def supplied_sections(spec: ProblemFile, changed: Mapping[str, Any]) -> dict[str, Any]:
+    """The sections of the file that its supplies and the changed constants replace."""
+    constants, variables, tables = dict(spec.constants), dict(spec.variables), dict(spec.tables)
+    supplies = {}
+    for group, supply in spec.supplies.items():
+        kept = {name: text for name, text in supply.values.items() if name not in changed}
+        supplies[group] = supply.model_copy(update={"values": kept})
+        constants |= kept
+        if supply.power_curve and "power_curve" in tables:
+            tables["power_curve"] = [
+                (number_text(n), number_text(p)) for n, p in supply.power_curve
+            ]
+        if supply.speeds and spec.shop:
+            gears = Variable.model_validate({"choices": supply.speeds, "unit": "rpm"})
+            variables |= {name: gears for name in spec.shop.spindle if name in variables}
+    constants |= changed
+    for name, entry in spec.inputs.items():
+        if name not in constants:
+            givers = " or ".join(f"the {group} {one.name}" for group, one in supplies.items())
+            raise InputError(
+                f"{spec.name} has no value for {name}{f' ({entry.about})' if entry.about else ''}. "
+                f"Give it with --set{f', or in the file of {givers}' if givers else ''}."
+            )
+    return {"constants": constants, "variables": variables, "tables": tables, "supplies": supplies}
+
+
+def _fitted_to(spec: ProblemFile, supply: Supply, place: str) -> Supply:
+    """Only the problem's own constants, each in the problem's unit."""
+    known = dict.fromkeys([*spec.constants, *spec.inputs])
+    values = {}
+    for name, text in supply.values.items():
+        if name in known:
+            values[name] = as_formula(in_unit(text, spec.unit_of(name), f"{place}: {name}"))
+        elif name in supply.own and name in supply.particular:
+            raise InputError(
+                f"{place}: {spec.name} has no constant '{name}'. {suggest(name, known)}"
+            )
+    return supply.model_copy(update={"values": values})

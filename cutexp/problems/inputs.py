@@ -1,0 +1,61 @@
+"""The sections of a problem file that explain its values, and take them from a shop's files."""
+
+import re
+from typing import Any
+
+from pydantic import Field, model_validator
+
+from cutexp.problems.fields import Name, Text
+from cutexp.shop.supplies import Operation, Supply
+from cutexp.support.validation import Schema
+
+
+class Input(Schema):
+    about: Text = ""  # a constant that has this is listed on the card while it is a default
+    needs: Text = ""  # a condition on the constants
+    hint: Text = ""  # said where it fails
+
+
+class Shop(Schema):
+    operation: Operation
+    material: Text | None = None  # the default; without one, the problem takes no material
+    machine: Text | None = None
+    spindle: list[Name] = Field(default_factory=list)  # variables in rpm, which a gearbox steps
+
+
+class Caution(Schema):
+    say: Text  # in which {name} stands for that name's value and unit
+    when: Text = ""
+
+    @property
+    def names(self) -> list[str]:
+        return re.findall(r"\{(\w+)\}", self.say)
+
+
+class InputSections(Schema):
+    units: dict[Name, Text] = Field(default_factory=dict)
+    inputs: dict[Name, Input] = Field(default_factory=dict)
+    cautions: list[Caution] = Field(default_factory=list)
+    shop: Shop | None = None
+    supplies: dict[str, Supply] = Field(default_factory=dict)  # the material and the machine
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_long_constants(cls, content: Any) -> Any:
+        """`D: {value: 50, unit: mm, about: ...}` is spread over three sections."""
+        if not isinstance(content, dict) or not isinstance(content.get("constants"), dict):
+            return content
+        sections = {key: content.get(key) or {} for key in ("units", "inputs")}
+        if not all(isinstance(section, dict) for section in sections.values()):
+            return content
+        constants, units, inputs = {}, dict(sections["units"]), dict(sections["inputs"])
+        for name, entry in content["constants"].items():
+            if not isinstance(entry, dict):
+                constants[name] = entry
+                continue
+            inputs[name] = rest = dict(entry)
+            if "value" in rest:
+                constants[name] = rest.pop("value")
+            if "unit" in rest:
+                units[name] = rest.pop("unit")
+        return content | {"constants": constants, "units": units, "inputs": inputs}
