@@ -12,7 +12,7 @@ from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem
 from cutexp.reference.cache import cached
 
-ALGORITHM = "nsga2"
+ALGORITHM = "auto"
 PILOT_SEED = 2**62  # above every seed that a run can have
 PILOT_BUDGET = 40_000
 
