@@ -115,9 +115,10 @@ def _continues(rows: list[Row], first: int, at: int, span: range) -> bool:
     words = {column: str(cell) for column, cell in own.items() if is_word(cell)}
     if any(word in under[column] for column, word in words.items() if column not in numeric):
         return False  # a trial's level
-    if numbers := {column for column, cell in own.items() if is_numeric(cell)}:
-        return len(numbers) > 1 and bool(numeric - numbers) and _is_group(above, numbers)
     units = [word for word in words.values() if is_unit(word) or bracketed(word)]
+    if numbers := {column for column, cell in own.items() if is_numeric(cell)}:
+        grouped = len(numbers) > 1 and bool(numeric - numbers) and _is_group(above, numbers)
+        return grouped or sum(words.get(column) in units for column in numeric) > len(numbers)
     if not later:
         return 2 * len(units) > len(words)
     if list(words) == [span.start] and len(span) > 1:  # the title of a section, or one unit

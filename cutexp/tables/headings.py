@@ -38,6 +38,8 @@ def read_headings(grid: Grid, header: Header, wanted: Sequence[str]) -> list[Hea
             beside = depth != main and column not in header.span and not levels[main][column]
             if depth != main and (beside or level[column] in ("-", "–", "—") or repeated):
                 level[column] = ""
+            if depth != main and level[column].removesuffix(".0").isdecimal():
+                level[column] = level[column].removesuffix(".0")
     units = [""] * width
     for depth in range(main + 1, len(levels)):
         take_units(levels[depth], levels[depth - 1], units, wanted)

@@ -27,6 +27,8 @@ def is_missing(text: str) -> bool:
 
 def read_number(text: str, mark: Mark) -> float | None:
     """None if `text` is no finite number with this decimal mark."""
+    if len(text) < 100 and text.replace(mark, "", 1).isdecimal():  # as most cells are
+        return float(text.replace(",", "."))
     text = text.translate(_TIDY)
     if not _PATTERNS[mark].fullmatch(text):
         return None

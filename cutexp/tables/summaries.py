@@ -110,7 +110,7 @@ class _Sheet:
             statistic = statistic if follows and self._is_at_foot(at, True) else ""
         if statistic and (marked or follows or apart or striking):
             return self._drop(at, f"holds the {statistic} of other rows")
-        if statistic:
+        if statistic and not self._is_repeated_setting(at):
             return f"equals the {statistic} of the rows above, but was read as a trial. Check it"
         complete = all(cells[place] != "" for place in self.needed)
         leading = self.odd.get(at, len(cells)) <= min(self.needed, default=0)
@@ -163,6 +163,12 @@ class _Sheet:
             2 * len(self._first_column) <= len(self.lines) + FOOT // 2
             or may_be_summary_label(str(cell))
         )  # fmt: skip
+
+    def _is_repeated_setting(self, at: int) -> bool:
+        """A centre point is cut several times, and may well measure the mean."""
+        settings = self._values[[len(set(column)) <= LEVELS for column in self.columns]]
+        same = np.flatnonzero((settings == settings[:, [at]]).all(axis=0))
+        return len(settings) > 0 and (len(same) > 2 or at - 1 in same or at + 1 in same)
 
     def _is_next_run(self, at: int) -> bool:
         """Whether the first column counts the trials, and counts this row too."""
@@ -217,9 +223,15 @@ def _match(row: Floats, others: Floats, labelled: bool, marked: bool) -> tuple[s
         for name, statistic in _STATISTICS.items():
             if all(_rounds_to(float(statistic(column)), value) for value, column in varied):
                 outside = any(not column.min() <= value <= column.max() for value, column in varied)
-                finer = any(_decimals(v) > max(map(_decimals, c[:100])) + 2 for v, c in measured)
+                finer = any(_is_finer(value, column) for value, column in measured)
                 return name.strip(), outside or finer
     return None
+
+
+def _is_finer(value: float, column: Floats) -> bool:
+    """Whether it has more decimals than any reading, and too many figures to match by chance."""
+    decimals = _decimals(value)
+    return decimals > max(map(_decimals, column[:100])) and abs(value) * 10**decimals >= 1000
 
 
 def _rounds_to(exact: float, shown: float) -> bool:

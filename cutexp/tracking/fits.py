@@ -17,7 +17,12 @@ LONGEST_PARAM = 6_000
 
 
 def log_fit(
-    uri: str, name: str, problem_text: str, fits: Sequence[ResponseFit], settings: dict[str, str]
+    uri: str,
+    name: str,
+    problem_text: str,
+    fits: Sequence[ResponseFit],
+    settings: dict[str, str],
+    page: str | None = None,
 ) -> str:
     """Returns the name of the experiment."""
     client = open_client(uri)
@@ -41,6 +46,8 @@ def log_fit(
             )
             with tempfile.TemporaryDirectory() as folder:
                 Path(folder, "problem.yaml").write_text(problem_text, "utf-8")
+                if page:
+                    Path(folder, "report.html").write_text(page, "utf-8")
                 for chart in fit.charts():
                     Path(folder, f"{chart.name}.png").write_bytes(render(chart, "png"))
                 client.log_artifacts(run.info.run_id, folder)

@@ -41,6 +41,7 @@ SUMMARIES = {
     "a sign": [HEAD, *NUMBERED, ["Ø", *MEAN], ["σ", *SD]],
     "no label": [HEAD, *NUMBERED, ["", *MEAN], ["", *SD]],
     "no label, no run": [NAMES, *TRIALS, np.mean(TRIALS, axis=0).tolist()],
+    "no label, one more decimal": [NAMES, *TRIALS, [156.7, 0.17, 2.136]],
     "no label, apart": [NAMES, *TRIALS, [], MEAN, SD],
     "bare sums": [NAMES, *TRIALS, np.sum(TRIALS, axis=0).tolist()],
     "label in an input": [NAMES, *TRIALS, ["Meðaltal", *MEAN[1:]]],
@@ -88,6 +89,7 @@ LOOK_ALIKE = {
     "ratings": [[*NAMES, "Chips"], *([*t, ["good", "average"][run % 2]] for run, *t in NUMBERED)],
     "remarks": [[*NAMES, "Note"], *TRIALS[:8], [*TRIALS[8], "total failure"]],
     "a repeated run": [HEAD, *NUMBERED, ["9b", 220, 0.25, 3.2]],
+    "centre points": [NAMES, *TRIALS, MEAN, [*MEAN[:2], 2.2]],
     "a last block": [NAMES, *TRIALS[:8], [], TRIALS[8]],
 }
 
