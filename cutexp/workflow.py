@@ -3,7 +3,7 @@
 import platform
 import re
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 import yaml
 
 from cutexp.analysis.exports import write_run_tables
+from cutexp.errors import InputError
 from cutexp.files.atomic import write_whole
 from cutexp.files.catalog import Catalog
 from cutexp.files.digest import digest
@@ -22,10 +23,10 @@ from cutexp.study.grid import Grid, build_grid
 from cutexp.study.overrides import Overrides
 from cutexp.study.records import Manifest, RunRecord, VariantEntry
 from cutexp.study.runner import Display, Runner
-from cutexp.study.settings import Settings
+from cutexp.study.settings import AXES, Settings
 from cutexp.study.store import Store
 from cutexp.tracking.address import resolve
-from cutexp.tracking.receipt import Logged, keep_receipt, valid_receipt
+from cutexp.tracking.last_logged import Logged, remember_logged, still_logged
 from cutexp.tracking.tracker import Tracker
 from cutexp.version import fingerprint
 
@@ -63,6 +64,13 @@ class Study:
     def summary(self) -> "pd.DataFrame":
         return self._table("summary")
 
+    @property
+    def calls(self) -> "pd.DataFrame":
+        """Every call of a simulator."""
+        if not (self.folder / "calls.csv").is_file():
+            raise InputError(f"{self.folder} has no table of calls: it has no simulator.")
+        return self._table("calls")
+
     def _table(self, name: str) -> "pd.DataFrame":
         import pandas as pd
 
@@ -84,16 +92,7 @@ class Plan:
         content = self.settings.model_dump()
         content |= {"name": self.name, "output": str(self.folder)}
         content["mlflow"]["uri"] = self.uri
-        for key in (
-            "problem",
-            "algorithm",
-            "grid",
-            "budget",
-            "archive",
-            "islands",
-            "seed",
-            "seeds",
-        ):
+        for key in {"grid", *(axis.partition(".")[0] for axis in AXES)}:
             del content[key]
         content["variants"] = [
             {"problem": one.problem.label, "algorithm": one.algorithm, "seeds": sorted(one.seeds)}
@@ -120,33 +119,36 @@ def plan_study(overrides: Overrides, config_dirs: Sequence[str | Path]) -> Plan:
     return Plan(settings, grid, name, folder, uri)
 
 
-def conduct(plan: Plan, display: Display) -> Study:
-    store, page = Store(plan.folder), plan.settings.report
+def conduct(
+    plan: Plan, display: Display, announce: Callable[[Findings], None] = lambda _: None
+) -> Study:
+    """`announce` gets the findings as soon as they are known, before the report and MLflow."""
+    store, page, uri = Store(plan.folder), plan.settings.report, plan.uri
     with store.claimed():
         store.write_manifest(_manifest(plan))
         write_whole(plan.folder / "config.yaml", plan.config)
         runner = Runner(plan.grid, plan.settings, store, display)
         others = len(store.stored_runs() - set(store.manifest.run_ids))
         findings = None if runner.has_work else recall(store, page)
-        logged = (
-            valid_receipt(plan.folder, plan.uri, stamp(store)) if findings and plan.uri else None
-        )
-        if findings and logged:
-            return Study(plan.folder, 0, runner.reused, others, findings, logged)
-        with Tracker(plan.uri, plan.folder, bool(runner.missing)) as tracker:
+        if findings:
+            announce(findings)
+            if uri and (logged := still_logged(plan.folder, uri, stamp(store))):
+                return Study(plan.folder, 0, runner.reused, others, findings, logged)
+        with Tracker(uri, plan.folder) as tracker:
             runs = Recorder(store, tracker)
             runner.run(runs)
+            tracker.runs_ended()
             if findings is None:
                 display.show("Writing the results")
                 from cutexp.report.writing import write_results  # slow to import
 
-                findings = write_results(store, page)
+                findings = write_results(store, page, announce=announce)
             logged = tracker.finish(
                 stamp(store),
                 lambda: display.show("Logging to MLflow", tracker.copied, tracker.sent),
             )
-        if logged:
-            keep_receipt(plan.folder, logged, stamp(store))
+        if uri and logged and tracker.complete:
+            remember_logged(plan.folder, uri, logged, stamp(store))
     return Study(plan.folder, runs.failed, runner.reused, others, findings, logged)
 
 
@@ -160,8 +162,11 @@ class Recorder:
     def stored(self, run: str, record: RunRecord | None) -> None:
         self.tracker.copy(run)
         if record:
-            self.failed += record.status == "failed"
+            self.failed += record.status in ("failed", "partial")
             self._behind = True
+
+    def progressed(self, run: str, evaluations: int, curve: dict[int, float]) -> None:
+        self.tracker.watch(run, evaluations, curve)
 
     def idle(self) -> None:
         if self._behind and time.monotonic() >= self._due:

@@ -1,5 +1,8 @@
 """With no verb: run a study."""
 
+import sys
+from functools import partial
+
 from cutexp.analysis.ranking_table import ranking_table
 from cutexp.cli.terminal import Parser, ProgressBar, command, say, show_table
 from cutexp.report.findings import Findings
@@ -26,15 +29,21 @@ def run(arguments: list[str]) -> int:
         return 0
     try:
         with ProgressBar() as progress:
-            study = conduct(plan, progress)
+            study = conduct(plan, progress, partial(_announce, progress))
     except KeyboardInterrupt as stop:
         stop.add_note(
             f"What has finished is in {plan.folder}. Run the same command again to resume."
         )
         raise
-    show_findings(study.findings)
     _show_places(plan, study)
     return 1 if study.failed else 0
+
+
+def _announce(progress: ProgressBar, findings: Findings) -> None:
+    progress.__exit__()  # or the bar would be redrawn over the table
+    show_findings(findings)
+    sys.stdout.flush()
+    progress.__enter__()
 
 
 def show_findings(findings: Findings) -> None:
@@ -63,7 +72,7 @@ def _show_places(plan: Plan, study: Study) -> None:
         say(f"Report     {study.folder / 'report.html'}")
     say(f"Settings   {command('recommend', study.folder)}")
     if logged := study.logged:
-        where = runs_link(logged.uri, logged.experiment)
+        where = runs_link(logged.uri, logged.experiment, logged.view)
         if not is_server(logged.uri):
             elsewhere = ["--uri", logged.uri] if plan.settings.mlflow.uri else []
             where = command("dashboard", logged.name, *elsewhere)

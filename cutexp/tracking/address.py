@@ -2,11 +2,13 @@
 
 import os
 from pathlib import Path
+from urllib.parse import quote
 
 from cutexp.errors import InputError
 from cutexp.files.secrets import scrubbed
 
 SQLITE = "sqlite:///"
+MEDIANS = " · medians"  # ends the name of the experiment that holds a study's medians
 # MLflow reads these as it is imported. Left alone, it reports usage and fetches a catalog.
 QUIET = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -36,7 +38,17 @@ def is_server(uri: str) -> bool:
     return uri.startswith(("http://", "https://"))
 
 
-def runs_link(server: str, experiment: str) -> str:
-    """Without the last part, the page opens on a view that shows no runs."""
-    base = scrubbed(server).rstrip("/")
-    return f"{base}/#/experiments/{experiment}/runs?workflowType=machine_learning"
+def for_mlflow(uri: str) -> str:
+    """Our addresses hold a path as it is. MLflow would read `?` and `%` in it as a URL's."""
+    path = database_file(uri)
+    return SQLITE + quote(path.as_posix(), safe="/:") if path else uri
+
+
+def runs_page(experiment: str, view: str = "") -> str:
+    """Without the workflow's type, the page opens on a view that shows no runs."""
+    page = f"#/experiments/{experiment}/runs?workflowType=machine_learning"
+    return f"{page}&viewStateShareKey={view}" if view else page
+
+
+def runs_link(server: str, experiment: str, view: str = "") -> str:
+    return f"{scrubbed(server).rstrip('/')}/{runs_page(experiment, view)}"

@@ -2,55 +2,73 @@
 
 import itertools
 import os
+import shutil
+import sqlite3
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
-from urllib.parse import quote
 
 from filelock import FileLock
 
-from cutexp.tracking.address import QUIET, SQLITE, database_file, is_server
+from cutexp.errors import StudyError
+from cutexp.files.atomic import write_whole
+from cutexp.files.places import cache_folder
+from cutexp.tracking.address import QUIET, SQLITE, database_file, for_mlflow, is_server
+from cutexp.tracking.database import artifact_root, follow_move, personalize
 
 os.environ.update(QUIET)
 # A retried request could make a run twice, and a server that is down must not hold a study up.
 os.environ.setdefault("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "0")
 os.environ.setdefault("MLFLOW_HTTP_REQUEST_TIMEOUT", "10")
 
-from mlflow import MlflowClient
+from mlflow import MlflowClient, __version__
 from mlflow.entities import Experiment, Run
 from mlflow.exceptions import MlflowException
 
 PAGE = 500
+CREATION_SECONDS = 60  # the wait for another process that is making the database
 
 
 def open_client(uri: str) -> MlflowClient:
-    path = database_file(uri)
-    if path is None:
-        return MlflowClient(uri)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(f"{path}.lock"):  # two creators at once would crash
-        if not path.exists() or not path.stat().st_size:
-            _create_database(path)
-    return MlflowClient(_sqlite_uri(path))
+    if path := database_file(uri):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if _is_new(path):
+            with FileLock(f"{path}.lock", timeout=CREATION_SECONDS):  # two at once would crash
+                if _is_new(path):
+                    _create_database(path)
+        follow_move(path)
+    return MlflowClient(for_mlflow(uri))
 
 
-def _sqlite_uri(path: Path) -> str:
-    return SQLITE + quote(path.as_posix(), safe="/:")
+def _is_new(path: Path) -> bool:
+    return not path.exists() or not path.stat().st_size
 
 
 def _create_database(path: Path) -> None:
-    """Under another name at first, since MLflow cannot open a database that is half made."""
-    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+    """Under another name at first, since MLflow cannot open a database that is half made.
 
+    MLflow takes seconds to make one, through all its migrations, so an empty one is cached.
+    """
     unfinished = path.with_name(f"{path.name}.partial")
-    for leftover in (unfinished, Path(f"{unfinished}-journal")):
-        leftover.unlink(missing_ok=True)
-    store = SqlAlchemyStore(_sqlite_uri(unfinished), _artifact_root(path).as_uri())
-    store.engine.dispose()
+    cached = cache_folder() / f"empty-mlflow-{__version__}.db"
+    try:
+        _remove(unfinished)
+        shutil.copyfile(cached, unfinished)
+        personalize(unfinished, path)
+    except (OSError, sqlite3.Error):
+        from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+
+        _remove(unfinished)
+        store = SqlAlchemyStore(for_mlflow(f"{SQLITE}{unfinished}"), artifact_root(path).as_uri())
+        store.engine.dispose()
+        with suppress(StudyError):  # a cache that cannot be written only costs time
+            write_whole(cached, unfinished.read_bytes())
     unfinished.replace(path)
 
 
-def _artifact_root(database: Path) -> Path:
-    return database.parent / "mlartifacts"
+def _remove(database: Path) -> None:
+    for leftover in (database, Path(f"{database}-journal")):
+        leftover.unlink(missing_ok=True)
 
 
 def find_experiment(client: MlflowClient, uri: str, name: str) -> Experiment:
@@ -66,7 +84,7 @@ def find_experiment(client: MlflowClient, uri: str, name: str) -> Experiment:
 def _create(client: MlflowClient, uri: str, name: str) -> Experiment:
     location = None
     if not is_server(uri):
-        location = _artifact_root(database_file(uri) or Path("mlflow.db").resolve()).as_uri()
+        location = artifact_root(database_file(uri) or Path("mlflow.db").resolve()).as_uri()
     tags = {"mlflow.experimentKind": "custom_model_development"}
     try:
         return client.get_experiment(client.create_experiment(name, location, tags))

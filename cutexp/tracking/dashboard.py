@@ -1,7 +1,9 @@
 """MLflow's UI, on loopback."""
 
 import http.client
+import json
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -9,19 +11,31 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 
 from cutexp.errors import InputError, StudyError, suggest
 from cutexp.files.secrets import scrubbed
-from cutexp.tracking.address import QUIET, database_file
+from cutexp.tracking.address import MEDIANS, QUIET, database_file, for_mlflow
+from cutexp.tracking.faults import lasting_fault, reason_of
+from cutexp.tracking.last_logged import place_of
+from cutexp.tracking.views import FOLDER_TAG, VIEW_TAG, folder_key
 
 HOST, USUAL_PORT = "127.0.0.1", 5000
 START_SECONDS = 120
 
 
-def experiment_ids(uri: str, name: str | None) -> dict[str, str]:
-    """Names and ids, the newest first: of all experiments, or of the one called `name`."""
+@dataclass(frozen=True)
+class Page:
+    title: str
+    experiment: str  # its id
+    view: str
+
+
+def find_pages(uri: str, name: str | None, folder: Path | None = None) -> list[Page]:
+    """Of all studies, the newest first, or of the one called `name`, or of its one `folder`."""
     path = database_file(uri)
     if path and not path.is_file():
         raise InputError(f"There is no {path}. Run a study in this folder first, or give --uri.")
@@ -29,24 +43,36 @@ def experiment_ids(uri: str, name: str | None) -> dict[str, str]:
 
     try:
         client = open_client(uri)
-        latest = {
-            (one.name, one.experiment_id): runs[0].info.start_time
+        latest = [
+            (runs[0].info.start_time, one)
             for one in client.search_experiments()
-            if (runs := client.search_runs([one.experiment_id], max_results=1))
-        }
+            if MEDIANS not in one.name
+            and (runs := client.search_runs([one.experiment_id], max_results=1))
+        ]
     except Exception as error:  # MLflow passes on its drivers' errors of every kind
-        raise StudyError(
-            scrubbed(f"MLflow at {uri} is not available: {str(error)[:200]}")
-        ) from None
-    found = dict(sorted(latest, key=lambda one: -latest[one]))
-    if name is None:
-        return found
-    named = {
-        title: found[title] for title in found if title.partition(" (")[0] == name or title == name
+        reason = lasting_fault(error) or reason_of(error)
+        raise StudyError(f"MLflow at {scrubbed(uri)} is not available: {reason}.") from None
+    found = [one for _, one in sorted(latest, key=lambda pair: -pair[0])]
+    named = [one for one in found if name in (None, one.name, one.name.partition(" (")[0])]
+    if name and not named:
+        known = (one.name for one in found)
+        raise InputError(f"MLflow has no study '{name}'. {suggest(name, known)}")
+    pages = [page for one in named for page in _pages(one.name, one.experiment_id, one.tags)]
+    own = folder and folder_key(place_of(folder, uri))
+    return [page for page in pages if page.view == own] or pages
+
+
+def _pages(name: str, experiment: str, tags: dict[str, str]) -> list[Page]:
+    """One for each study folder that logs to it."""
+    views = {
+        key.removeprefix(VIEW_TAG): json.loads(view)["name"]
+        for key, view in sorted(tags.items())
+        if key.startswith(VIEW_TAG) and FOLDER_TAG + key.removeprefix(VIEW_TAG) in view
     }
-    if not named:
-        raise InputError(f"MLflow has no study '{name}'. {suggest(name, found)}")
-    return named
+    return [
+        Page(f"{name} in {place}" if len(views) > 1 else name, experiment, key)
+        for key, place in views.items()
+    ] or [Page(name, experiment, "")]
 
 
 @contextmanager
@@ -54,8 +80,11 @@ def serving(uri: str, port: int | None) -> Iterator[tuple[str, subprocess.Popen[
     """The server's address once it answers, and its process."""
     port = _free_port(port)
     environment = os.environ | QUIET | {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}
-    environment["MLFLOW_BACKEND_STORE_URI"] = uri  # not an argument, which others could read
-    environment["PATH"] = ""  # where it finds `docker`, the server calls its daemon as it starts
+    environment["MLFLOW_BACKEND_STORE_URI"] = for_mlflow(uri)  # others could read an argument
+    # Where it finds `docker`, the server calls its daemon as it starts. Python may need the rest.
+    folders = environment.get("PATH", "").split(os.pathsep)
+    kept = (folder for folder in folders if folder and not shutil.which("docker", path=folder))
+    environment["PATH"] = os.pathsep.join(kept) if os.name == "nt" else ""
     options = ["--host", HOST, "--port", str(port), "--workers", "1"]
     with tempfile.TemporaryFile() as output:
         server = subprocess.Popen(

@@ -1,150 +1,260 @@
 """Copies a study's runs into MLflow, each exactly once.
 
-A run is closed last of all, and its points carry the stored run's own time, so MLflow ignores any
-that it already has. After an interruption, a run that is still open is simply logged again.
+A run is closed last of all, so after an interruption one that is still open is logged again. What
+MLflow holds of a run cannot be changed, so one that disagrees with the study folder is replaced.
 """
 
 import math
-import re
-import tempfile
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+import time
+from contextlib import suppress
+from functools import cached_property
 
-from cutexp.tracking.client import all_runs, find_experiment, open_client  # isort: skip
+from cutexp.tracking.client import find_experiment, open_client  # isort: skip
 
-from mlflow.entities import Metric, Param, Run, RunTag
-from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
+from mlflow.entities import Experiment
 
 from cutexp.analysis.pooled import basis_of
-from cutexp.files.digest import digest
-from cutexp.study.records import RunRecord, VariantEntry
+from cutexp.analysis.results import ProblemResult, measure_study
+from cutexp.files.secrets import scrubbed
+from cutexp.study.records import RunRecord
 from cutexp.study.store import Store
+from cutexp.tracking.address import MEDIANS
+from cutexp.tracking.front_page import NOTE_TAG, FrontPage
+from cutexp.tracking.last_logged import Logged, former_place, place_of
+from cutexp.tracking.logged_runs import (
+    NAME_TAG,
+    STATE_TAG,
+    LoggedRun,
+    LoggedRuns,
+    Point,
+    as_params,
+    problem_tags,
+)
+from cutexp.tracking.medians import copy_medians
+from cutexp.tracking.run_content import RELATIVE, RunContent
+from cutexp.tracking.views import PROBLEM_TAG, folder_key
 
-if TYPE_CHECKING:
-    from cutexp.tracking.run_content import RunContent
-
-RUN_TAG, STATE_TAG = "cutexp.run", "cutexp.state"
-SUMMARY = "summary"
-SUMMARY_FILES = ("report.html", "summary.csv", "runs.csv", "config.yaml")
-LONGEST_VALUE = 500
-
-
-@dataclass
-class _Logged:
-    id: str
-    status: str
-    state: str
-    variant: str
-    started: int
-    artifacts: str
-
-    @classmethod
-    def of(cls, run: Run) -> "_Logged":
-        info, state, variant = (
-            run.info,
-            run.data.tags.get(STATE_TAG, ""),
-            run.data.tags.get("variant", ""),
-        )
-        return cls(info.run_id, info.status, state, variant, info.start_time, info.artifact_uri)
+SUMMARY, SUMMARY_NAME = "summary", "summary and report"
+SUMMARY_FILES = ("report.html", "summary.csv", "runs.csv", "config.yaml", "calls.csv")
+LARGEST_FILE = 100_000_000
+PROGRESS = "evaluations_so_far"
+_STATUS = {"ok": "FINISHED", "infeasible": "FINISHED", "failed": "FAILED"}  # else KILLED
 
 
 class Mirror:
     def __init__(self, uri: str, store: Store) -> None:
-        self.store, self.client = store, open_client(uri)
+        self.store, self.client, self._uri = store, open_client(uri), uri
+        self.ended = False  # no more runs come, so the best known result is settled
         self.experiment = find_experiment(self.client, uri, store.manifest.name)
+        place, former = place_of(store.folder, uri), former_place(store.folder, uri)
+        self._key, self._former = folder_key(place), former and folder_key(former)
+        self._page, self._has_view = FrontPage(self.client, store.manifest, place), False
+        self._runs = self._open(self.experiment)
         self._entries = {run: entry for entry in store.manifest.variants for run in entry.runs}
-        self._contents: dict[str, RunContent] = {}
-        self._logged: dict[str, _Logged] = {}
-        for run in all_runs(self.client, self.experiment.experiment_id):
-            if RUN_TAG in run.data.tags:
-                self._logged[run.data.tags[RUN_TAG]] = _Logged.of(run)
+        self._contents: dict[str, tuple[int, RunContent]] = {}
+        self._under_way: dict[str, tuple[LoggedRun, int]] = {}  # with the last step logged
 
-    def copy_run(self, run: str) -> None:
-        entry, logged = self._entries[run], self._logged.get(run)
-        problem = self.store.manifest.problems[entry.problem]
-        name = f"{entry.label} · seed {entry.runs[run]}"
-        name = (f"{problem} · {name}" if len(self.store.manifest.problems) > 1 else name)[:240]
-        if logged and logged.variant != entry.label[:LONGEST_VALUE]:  # the grid has changed
-            self.client.set_tag(logged.id, "variant", entry.label[:LONGEST_VALUE])
-            self.client.update_run(logged.id, name=name)
-        record = None if logged and logged.status == "FINISHED" else self.store.read_run(run)
+    def copy_run(self, run: str, afresh: bool = False) -> None:
+        """With `afresh`, nothing that MLflow has of it is built on."""
+        content = self._content(run)
+        record = self.store.read_run(run)
         if record is None:
             return
-        tags = {"problem": problem, "algorithm": entry.algorithm, "variant": entry.label}
-        tags |= {"status": record.status, "nodes": " ".join(record.nodes)}
-        tags |= (
-            {"mlflow.note.content": _as_code(record.message)} if record.message or logged else {}
-        )
-        # All is made ready first, so that the run is open for as short a time as can be.
-        content = self._content(entry)
-        figures, files = content.metrics(record), content.files(record)
-        known = {"problem": problem, "algorithm": entry.algorithm, "seed": entry.runs[run]}
-        logged = self._open(run, name, tags, round(1000 * (record.finished - record.seconds)))
-        metrics = [Metric(key, value, logged.started, step) for key, value, step in figures]
-        self.client.log_batch(logged.id, metrics, _params(known | entry.settings | content.box))
-        self._upload(logged, files)
-        self._close(logged, record)
-
-    def copy_summary(self, state: str) -> None:
-        logged = self._logged.get(SUMMARY)
-        if logged and logged.status == "FINISHED" and logged.state == state:
-            return
-        manifest = self.store.manifest
-        note = "The comparison of this study's runs is report.html, under Artifacts."
-        logged = self._open(SUMMARY, "summary and report", {"mlflow.note.content": note}, None)
-        for path in (self.store.folder / name for name in SUMMARY_FILES):
-            if path.is_file():
-                self.client.log_artifact(logged.id, str(path))
-        tags = {f"version.{name}": version for name, version in manifest.versions.items()}
-        self.client.log_batch(logged.id, tags=_tags(tags | {STATE_TAG: state}))
-        self.client.set_terminated(logged.id)
-
-    def _open(self, run: str, name: str, tags: dict[str, str], started: int | None) -> _Logged:
-        if run in self._logged:
-            self.client.log_batch(self._logged[run].id, tags=_tags(tags))
+        known = [] if afresh else self._runs.by_key[run]
+        logged = next((one for one in known if _agrees(one, record, content)), None)
+        if logged:
+            self._runs.claim(logged, self._name(run), self._tags(run))
         else:
-            own = {tag.key: tag.value for tag in _tags(tags | {RUN_TAG: run})}
-            created = self.client.create_run(self.experiment.experiment_id, started, own, name)
-            self._logged[run] = _Logged.of(created)
-        return self._logged[run]
+            logged = self._log_run(run, record, content, known)
+        self._runs.keep_only(run, logged)
+        self._under_way.pop(run, None)
 
-    def _close(self, logged: _Logged, record: RunRecord) -> None:
-        logged.status = "FAILED" if record.status == "failed" else "FINISHED"
-        self.client.set_terminated(logged.id, logged.status, math.ceil(1000 * record.finished))
+    def copy_progress(self, run: str, evaluations: int, curve: list[tuple[int, float]]) -> None:
+        content = self._content(run)
+        if run not in self._under_way:
+            tags = self._tags(run) | {"status": "running"}
+            logged = self._runs.create(run, self._name(run), tags, None)
+            self._runs.log(logged, [], self._settings(run))
+            self._runs.keep_only(run, logged)
+            self._under_way[run] = logged, 0
+        logged, last = self._under_way[run]
+        new = [(step, value) for step, value in curve if step > last]
+        self._runs.log(logged, content.curve_points(new))
+        self._runs.log(logged, [(PROGRESS, evaluations, evaluations)], time=_now())
+        self._under_way[run] = logged, max([last, *(step for step, _ in new)])
 
-    def _content(self, entry: VariantEntry) -> "RunContent":
-        from cutexp.tracking.run_content import (
-            RunContent,
-        )  # slow to import; needless if all is there
+    def close_under_way(self) -> None:
+        for logged, _ in self._under_way.values():
+            self._runs.close(logged, "KILLED")
 
-        if entry.problem not in self._contents:
-            self._contents[entry.problem] = RunContent(basis_of(self.store, entry.problem))
-        return self._contents[entry.problem]
+    def copy_summary(self, state: str) -> Logged:
+        self._settle_measures()
+        self._put_others_away()
+        summary = self._log_summary(state)
+        results, medians = self._results, None
+        name = self.experiment.name + MEDIANS
+        if any(len(variant.runs) > 1 for result in results for variant in result.variants):
+            medians = find_experiment(self.client, self._uri, name)
+            copy_medians(self._open(medians), results)
+        bases = [result.basis for result in results]
+        if len(bases) > 1 or not self._has_view:
+            self._page.save_runs_view(self.experiment, bases)
+        report = summary.id if (self.store.folder / "report.html").is_file() else None
+        self._page.finish(self.experiment, medians, bases, report)
+        return Logged(
+            scrubbed(self._uri),
+            self.experiment.experiment_id,
+            self.experiment.name,
+            self._key,
+            medians.experiment_id if medians else "",
+        )
 
-    def _upload(self, logged: _Logged, files: dict[str, bytes]) -> None:
-        with tempfile.TemporaryDirectory() as folder:
-            for name, content in files.items():
-                Path(folder, name).write_bytes(content)
-            # The client would first fetch the whole run, to learn this address.
-            get_artifact_repository(logged.artifacts, self.client.tracking_uri).log_artifacts(
-                folder
-            )
+    def _open(self, experiment: Experiment) -> LoggedRuns:
+        if self._former:
+            self._page.forget(experiment, self._former)
+        return LoggedRuns(self.client, experiment, self._key, self._former)
+
+    def _log_run(
+        self, run: str, record: RunRecord, content: RunContent, known: list[LoggedRun]
+    ) -> LoggedRun:
+        tags = self._tags(run) | {"status": record.status, "nodes": " ".join(record.nodes)}
+        tags |= {NOTE_TAG: _as_code(record.message)} if record.message else {}
+        tags |= {"stopped": stopped} if (stopped := getattr(record, "stopped", "")) else {}
+        # All is made ready first, so that the run is open for as short a time as can be.
+        points, files = content.metrics(record), content.files(record)
+        points += self._measures.get(run, []) if self.ended else []
+        logged = next((one for one in known if self._can_complete(one, points, content)), None)
+        if logged:
+            self._runs.claim(logged, self._name(run), tags)
+        else:
+            started = round(1000 * (record.finished - record.seconds))
+            logged = self._runs.create(run, self._name(run), tags, started)
+        self._runs.log(logged, points, self._settings(run) | content.box)
+        self._runs.upload(logged, files)
+        self._close(logged, record)
+        return logged
+
+    def _can_complete(self, logged: LoggedRun, points: list[Point], content: RunContent) -> bool:
+        if logged.status != "RUNNING" or not self._runs.may_change(logged):
+            return False
+        if logged.box not in ({}, as_params(content.box)):
+            return False
+        return all(
+            (point.key, point.value, point.step) in points
+            for key in logged.metrics.keys() - {PROGRESS}
+            for point in self.client.get_metric_history(logged.id, key)
+        )
+
+    def _close(self, logged: LoggedRun, record: RunRecord) -> None:
+        self._runs.close(logged, _STATUS.get(record.status, "KILLED"), _ended(record))
+
+    def _settle_measures(self) -> None:
+        """They are measured to the best of all runs, so a later run can change them."""
+        for run, points in self._measures.items():
+            for logged in self._runs.by_key[run]:
+                changed = [one for one in points if logged.metrics.get(one[0]) != one[1]]
+                if changed and self._runs.is_own(logged):
+                    self._runs.log(logged, changed, time=_now())
+
+    def _put_others_away(self) -> None:
+        """Runs that the grid has lost leave the view, and are marked where others succeed them."""
+        names = {self._name(run) for run in self._entries}
+        problems = {label: key for key, label in self.store.manifest.problems.items()}
+        for run in self._runs.by_key.keys() - self._entries.keys() - {SUMMARY}:
+            for logged in self._runs.by_key[run]:
+                self._runs.disown(logged)
+                was, now = (
+                    logged.tags.get(PROBLEM_TAG),
+                    problems.get(logged.tags.get("problem", "")),
+                )
+                succeeded = logged.tags.get(NAME_TAG) in names or (was and now and was != now)
+                if succeeded and not logged.folders:
+                    self._runs.mark_outdated(logged)
+
+    def _log_summary(self, state: str) -> LoggedRun:
+        known = sorted(self._runs.by_key[SUMMARY], key=self._runs.is_own, reverse=True)
+        logged = next(filter(self._runs.may_change, known), None)
+        tags = {NOTE_TAG: "The comparison of this study's runs is report.html, under Artifacts."}
+        if logged and logged.status == "FINISHED" and logged.tags.get(STATE_TAG) == state:
+            self._runs.claim(logged, SUMMARY_NAME, {})
+            return logged
+        logged = logged or self._runs.create(SUMMARY, SUMMARY_NAME, tags, None)
+        artifacts = self._runs.artifacts(logged)
+        for path in (self.store.folder / name for name in SUMMARY_FILES):
+            if path.is_file() and path.stat().st_size <= LARGEST_FILE:
+                artifacts.log_artifact(str(path))
+            elif STATE_TAG in logged.tags:
+                with suppress(Exception):  # out of date, but not every server lets it be deleted
+                    artifacts.delete_artifacts(path.name)
+        tags |= {f"version.{name}": one for name, one in self.store.manifest.versions.items()}
+        self._runs.claim(logged, SUMMARY_NAME, tags | {STATE_TAG: state})
+        self._runs.close(logged, "FINISHED")
+        self._runs.keep_only(SUMMARY, logged)
+        return logged
+
+    @cached_property
+    def _results(self) -> list[ProblemResult]:
+        self.store = Store(self.store.folder)  # the one before may remember a provisional box
+        return [result for result in measure_study(self.store) if result.variants]
+
+    @cached_property
+    def _measures(self) -> dict[str, list[Point]]:
+        return {
+            run.id: [(key, value, 0) for key, value in run.measures.items() if key in RELATIVE]
+            for result in self._results
+            for variant in result.variants
+            for run in variant.runs
+        }
+
+    def _content(self, run: str) -> RunContent:
+        problem = self._entries[run].problem
+        # A box that is taken from the pooled front changes while the study runs.
+        written = (self.store.folder / "problems" / f"{problem}.bin").stat().st_mtime_ns
+        if problem not in self._contents or self._contents[problem][0] != written:
+            if problem in self._contents:
+                self.store = Store(self.store.folder)
+            basis = basis_of(self.store, problem)
+            self._contents[problem] = written, RunContent(basis)
+            if not self._has_view:
+                self._page.save_runs_view(self.experiment, [basis])
+                self._has_view = True
+        return self._contents[problem][1]
+
+    def _name(self, run: str) -> str:
+        entry, problems = self._entries[run], self.store.manifest.problems
+        name = f"{entry.label} · seed {entry.runs[run]}"
+        return f"{problems[entry.problem]} · {name}" if len(problems) > 1 else name
+
+    def _tags(self, run: str) -> dict[str, str]:
+        entry = self._entries[run]
+        problem = problem_tags(self.store.manifest.problems[entry.problem], entry.problem)
+        return problem | {"algorithm": entry.algorithm, "variant": entry.label}
+
+    def _settings(self, run: str) -> dict[str, object]:
+        entry = self._entries[run]
+        known = {"problem": self.store.manifest.problems[entry.problem]}
+        return known | {"algorithm": entry.algorithm, "seed": entry.runs[run]} | entry.settings
 
 
-def _params(settings: dict[str, Any]) -> list[Param]:
-    return [Param(safe_key(key), str(value)[:LONGEST_VALUE]) for key, value in settings.items()]
+def _agrees(logged: LoggedRun, record: RunRecord, content: RunContent) -> bool:
+    status = _STATUS.get(record.status, "KILLED")
+    if (logged.status, logged.tags.get("status")) != (status, record.status):
+        return False
+    if status != "FINISHED" and logged.ended != _ended(record):  # another try
+        return False
+    outcome = content.outcome(record)
+    same = all(logged.metrics.get(key) == value for key, value in outcome.items())
+    return same and logged.box == as_params(content.box)
 
 
-def _tags(tags: dict[str, str]) -> list[RunTag]:
-    return [RunTag(key, value[:LONGEST_VALUE]) for key, value in tags.items()]
+def _ended(record: RunRecord) -> int:
+    return math.ceil(1000 * record.finished)
+
+
+def _now() -> int:
+    return round(1000 * time.time())
 
 
 def _as_code(text: str) -> str:
     """The UI reads a note as Markdown. Indented, it stays text."""
-    return f"    {' '.join(text.split())}" if text else ""
-
-
-def safe_key(key: str) -> str:
-    safe = re.sub(r"[^\w. -]", "_", key)
-    return safe if len(safe) <= 250 else f"{safe[:230]}-{digest(key)}"
+    return f"    {' '.join(text.split())}"

@@ -1,18 +1,25 @@
 """What MLflow is given of each of a problem's runs."""
 
 import math
+from collections.abc import Iterable
 from functools import cached_property
+from typing import TYPE_CHECKING
 
-from cutexp.analysis.measures import Reference, final_measures, quality_name, shown_curve
-from cutexp.report.run_pictures import RunPictures
+from cutexp.analysis.measures import quality_name
 from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import RunRecord
 from cutexp.support.csv_text import csv_lines, csv_text
+from cutexp.tracking.logged_runs import Point
+
+if TYPE_CHECKING:
+    from cutexp.report.run_pictures import RunPictures
+
+RELATIVE = ("gap", "igd_plus", "epsilon", "epsilon_additive")  # to the best of all runs
 
 
 class RunContent:
     def __init__(self, basis: ScoringBasis) -> None:
-        self._basis, self._reference = basis, Reference.solved(basis)
+        self._basis = basis
 
     @cached_property
     def box(self) -> dict[str, str]:
@@ -25,32 +32,49 @@ class RunContent:
             for name, sign, best, worst in ends
         }
 
-    def metrics(self, record: RunRecord) -> list[tuple[str, float, int]]:
-        """Key, value and step. Only the curve has steps, which are evaluations."""
+    def curve_points(self, curve: Iterable[tuple[int, float]]) -> list[Point]:
+        """From evaluations and the hypervolume or least value, to the user's own sign."""
+        name, sign = (
+            quality_name(self._basis),
+            1 if self._basis.box else self._basis.problem.signs[0],
+        )
+        return [(name, float(sign * value), step) for step, value in curve if math.isfinite(value)]
+
+    def outcome(self, record: RunRecord) -> dict[str, float]:
+        """The figures by which a logged run is known to be this one."""
         if record.status == "failed":
-            return []  # they would stay beside those of its next try
-        name, curve = quality_name(self._basis), shown_curve(record, self._basis)
-        final = final_measures(record, self._basis, self._reference)
-        final.pop(name, None)  # it is the curve's last point
-        final |= {"seconds": record.seconds, "evaluations": record.evaluations}
-        final |= {"front_size": len(record.values) * (record.status == "ok")}
+            return {}
+        last = self._curve(record)[-1:]
+        return {"evaluations": record.evaluations} | {key: value for key, value, _ in last}
+
+    def metrics(self, record: RunRecord) -> list[Point]:
+        """Only the curve has steps, which are evaluations."""
+        if record.status == "failed":
+            return []
+        final = {"seconds": record.seconds, "evaluations": record.evaluations}
+        final |= {"front_size": len(record.values) * self._has_front(record)}
         final |= {"nodes": len(record.nodes), "migrations": record.migrations}
         final |= {"node_crossings": record.node_crossings, "non_finite": record.non_finite}
-        points = zip(curve.tolist(), record.marks.tolist(), strict=True)
-        return [
-            *((name, value, step) for value, step in points if math.isfinite(value)),
-            *((key, float(value), 0) for key, value in final.items()),
-        ]
+        final |= {"failed_calls": failed} if (failed := getattr(record, "failed_calls", 0)) else {}
+        return [*self._curve(record), *((key, float(value), 0) for key, value in final.items())]
 
     def files(self, record: RunRecord) -> dict[str, bytes]:
         if record.status == "failed":
             return {}
         columns = self._basis.problem.table(record.values, record.outputs)
         table = csv_text([columns]) + csv_lines(list(columns.values()), len(record.values))
-        if record.status == "infeasible":
+        if not self._has_front(record):
             return {"closest.csv": table.encode()}
         return {"front.csv": table.encode(), "front.png": self._pictures.png(record)}
 
+    def _has_front(self, record: RunRecord) -> bool:
+        return record.status in ("ok", "partial")
+
+    def _curve(self, record: RunRecord) -> list[Point]:
+        return self.curve_points(zip(record.marks.tolist(), record.curve.tolist(), strict=True))
+
     @cached_property
-    def _pictures(self) -> RunPictures:
+    def _pictures(self) -> "RunPictures":
+        from cutexp.report.run_pictures import RunPictures  # slow to import
+
         return RunPictures(self._basis)

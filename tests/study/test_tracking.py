@@ -1,7 +1,10 @@
 import socket
 import socketserver
+import sqlite3
 import threading
-from contextlib import suppress
+import time
+from contextlib import closing, suppress
+from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -11,6 +14,7 @@ from PIL import Image
 
 from cutexp.files.secrets import scrubbed, without_secrets
 from cutexp.study.store import Store
+from cutexp.tracking.faults import lasting_fault
 from tests.support import (
     QUICK,
     assert_mirrored_once,
@@ -19,6 +23,7 @@ from tests.support import (
     mlflow_runs,
     read,
     start,
+    wait_until,
 )
 
 SMALL = ("cluster=none", "budget=600", "seeds=3", "report=false")
@@ -117,7 +122,10 @@ def test_a_run_cut_off_after_its_points_gets_none_twice(cli, monkeypatch):
 
 
 @pytest.mark.xdist_group("server")
-def test_a_server_that_is_down_at_the_start_and_midway_is_filled_in_later(cli, mlflow_server):
+def test_a_server_that_is_down_at_the_start_and_midway_is_filled_in_later(
+    cli, mlflow_server, monkeypatch
+):
+    monkeypatch.setattr("cutexp.tracking.tracker.PATIENCE_SECONDS", 0.5)
     with Gate(mlflow_server) as gate:
         command = (*SMALL, "name=outage", f"mlflow.uri=http://ada:hunter2@{gate.address}")
         said = []
@@ -135,6 +143,41 @@ def test_a_server_that_is_down_at_the_start_and_midway_is_filled_in_later(cli, m
     }
     stored = b"".join(path.read_bytes() for path in Path().rglob("*") if path.is_file())
     assert "hunter2" not in f"{said}{runs}{stored}"
+
+
+@pytest.mark.xdist_group("server")
+def test_a_server_that_comes_back_gets_every_run(cli, mlflow_server):
+    with Gate(mlflow_server) as gate:
+        gate.path, gate.allowed = b"runs/create", 1
+
+        def recover():
+            wait_until(lambda: gate.allowed < 0)
+            time.sleep(2)
+            gate.allowed = 10**9
+
+        threading.Thread(target=recover, daemon=True).start()
+        outcome = cli(*SMALL, "name=back", f"mlflow.uri=http://{gate.address}")
+        gate.shutdown()
+    assert "warning" not in outcome.err
+    assert_mirrored_once("back", mlflow_server)
+
+
+def test_a_locked_database_costs_a_warning_and_no_result(cli):
+    mlflow_client()
+    with closing(sqlite3.connect("mlflow.db")) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        outcome = cli(*SMALL, "name=s")
+    assert (outcome.code, outcome.err.count("warning")) == (0, 1)
+    assert "database is locked" in outcome.err
+    assert "median hypervolume" in outcome.out
+
+
+@pytest.mark.skipif(find_spec("pg8000"), reason="the driver is installed")
+def test_a_missing_driver_is_named(cli, tmp_path):
+    outcome = cli(*SMALL, f"mlflow.uri=postgresql+pg8000:///runs?unix_sock={tmp_path}/none")
+    assert 'pip install "pg8000"' in outcome.err
+    assert "same command" not in outcome.err
+    assert "psycopg2-binary" in lasting_fault(ModuleNotFoundError(name="psycopg2"))
 
 
 def test_secrets_are_scrubbed(monkeypatch):

@@ -1,0 +1,74 @@
+"""A SQLite store as a file: made quickly, and kept whole when moved. This imports no MLflow."""
+
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+ARTIFACTS = "mlartifacts"
+LOCK_SECONDS = 3  # the wait for another client; MLflow's own, with its retries, is minutes
+
+# Other programs' experiments have a folder of their own, and are left alone.
+_OURS = f"artifact_location LIKE 'file:%/{ARTIFACTS}'"
+_STRAY_RUNS = f"""
+    SELECT run_uuid, artifact_uri FROM runs JOIN experiments USING (experiment_id)
+    WHERE {_OURS} AND substr(artifact_uri, 1, length(:root) + 1) != :root || '/'
+"""
+
+
+def artifact_root(database: Path) -> Path:
+    return database.parent / ARTIFACTS
+
+
+@contextmanager
+def connected(database: Path) -> Iterator[sqlite3.Connection]:
+    """One transaction."""
+    with closing(sqlite3.connect(database, timeout=LOCK_SECONDS)) as connection, connection:
+        yield connection
+
+
+def check_writable(database: Path) -> None:
+    """Raises sqlite3.Error soon if another client holds it, even one that only reads."""
+    if database.is_file():
+        with connected(database) as connection:
+            connection.execute("BEGIN EXCLUSIVE")
+
+
+def personalize(empty: Path, database: Path) -> None:
+    """Make a copy of an empty store look as if it had just been made at `database`."""
+    now = round(1000 * time.time())
+    with connected(empty) as connection:
+        if connection.execute("PRAGMA quick_check").fetchone() != ("ok",):
+            raise sqlite3.DatabaseError("damaged")
+        connection.execute(
+            "UPDATE experiments SET artifact_location = ?, creation_time = ?, last_update_time = ?",
+            [f"{artifact_root(database).as_uri()}/0", now, now],
+        )
+
+
+def follow_move(database: Path) -> None:
+    """MLflow stores artifacts' absolute paths. Point them to the folder beside the database."""
+    folder = artifact_root(database)
+    root = {"root": folder.as_uri()}
+    with connected(database) as connection:
+        moved = [
+            (f"{root['root']}/{run}/artifacts", run)
+            for run, old in connection.execute(_STRAY_RUNS, root).fetchall()
+            # Where the database alone was moved, they are still at their old place.
+            if (folder / run).is_dir() or not Path(url2pathname(urlsplit(old).path)).is_dir()
+        ]
+        elsewhere = f"{_OURS} AND artifact_location != :root"
+        found = connection.execute(f"SELECT 1 FROM experiments WHERE {elsewhere}", root).fetchall()
+        if not (moved or found):
+            return
+        try:
+            connection.executemany("UPDATE runs SET artifact_uri = ? WHERE run_uuid = ?", moved)
+            connection.execute(
+                f"UPDATE experiments SET artifact_location = :root WHERE {elsewhere}", root
+            )
+        except sqlite3.OperationalError as error:
+            if "readonly" not in str(error):  # an archive can still be looked at
+                raise

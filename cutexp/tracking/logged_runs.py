@@ -1,0 +1,163 @@
+"""The runs that an experiment holds, and which study folders each belongs to.
+
+Folders with one name share an experiment, and share the runs that they have in common. Each tags
+its own, and a run is put away only when no folder has it.
+"""
+
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from cutexp.tracking.client import all_runs  # isort: skip
+
+from mlflow import MlflowClient
+from mlflow.entities import Experiment, Metric, Param, Run, RunTag
+from mlflow.store.artifact.artifact_repo import ArtifactRepository
+from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
+
+from cutexp.tracking.views import CURRENT, FOLDER_TAG, PROBLEM_TAG, safe_key
+
+RUN_TAG, STATE_TAG, OUTDATED_TAG = "cutexp.run", "cutexp.state", "outdated"
+NAME_TAG = "mlflow.runName"
+LONGEST_NAME, LONGEST_VALUE = 230, 500
+_KEPT_TAGS = ("cutexp.", "problem", "algorithm", "variant", "status", NAME_TAG, OUTDATED_TAG)
+
+Point = tuple[str, float, int]  # a metric's key, value and step
+
+
+@dataclass
+class LoggedRun:
+    id: str
+    status: str
+    started: int
+    ended: int | None
+    artifacts: str
+    tags: dict[str, str]
+    box: dict[str, str]  # the parameters that state it
+    metrics: dict[str, float]  # the latest of each
+
+    @classmethod
+    def of(cls, run: Run) -> "LoggedRun":
+        info, data = run.info, run.data
+        return cls(
+            *(info.run_id, info.status, info.start_time, info.end_time, info.artifact_uri),
+            {key: value for key, value in data.tags.items() if key.startswith(_KEPT_TAGS)},
+            {key: value for key, value in data.params.items() if key.startswith("box.")},
+            dict(data.metrics),
+        )
+
+    @property
+    def folders(self) -> set[str]:
+        return {key for key in self.tags if key.startswith(FOLDER_TAG)}
+
+
+class LoggedRuns:
+    def __init__(
+        self, client: MlflowClient, experiment: Experiment, folder: str, former: str | None
+    ) -> None:
+        """`folder` is the study folder's key, and `former` the key it had before it was moved."""
+        self.client, self.experiment, self._own = client, experiment, FOLDER_TAG + folder
+        self.by_key: dict[str, list[LoggedRun]] = defaultdict(list)
+        for run in all_runs(client, experiment.experiment_id):
+            if RUN_TAG in run.data.tags:
+                self.by_key[run.data.tags[RUN_TAG]].append(logged := LoggedRun.of(run))
+                if former and FOLDER_TAG + former in logged.tags:
+                    self._tag(logged, {self._own: CURRENT})
+                    self._untag(logged, FOLDER_TAG + former)
+
+    def is_own(self, logged: LoggedRun) -> bool:
+        return self._own in logged.tags
+
+    def is_free(self, logged: LoggedRun) -> bool:
+        """No other folder has it."""
+        return logged.folders <= {self._own}
+
+    def may_change(self, logged: LoggedRun) -> bool:
+        """Artifacts at another place may be those of the store that this one was copied from."""
+        here = logged.artifacts.startswith(self.experiment.artifact_location)
+        return here and self.is_free(logged)
+
+    def create(self, key: str, name: str, tags: dict[str, str], started: int | None) -> LoggedRun:
+        own = _shortened(tags | {RUN_TAG: key, self._own: CURRENT})
+        run = self.client.create_run(
+            self.experiment.experiment_id, started, own, name[:LONGEST_NAME]
+        )
+        self.by_key[key].append(logged := LoggedRun.of(run))
+        return logged
+
+    def claim(self, logged: LoggedRun, name: str, tags: dict[str, str]) -> None:
+        """Make a run that is there already this folder's, under its present name."""
+        if OUTDATED_TAG in logged.tags:
+            self._untag(logged, OUTDATED_TAG)
+        self._tag(logged, tags | {self._own: CURRENT, NAME_TAG: name[:LONGEST_NAME]})
+
+    def keep_only(self, key: str, kept: LoggedRun | None) -> None:
+        """Others of this key are earlier tries, or were scored in another box."""
+        for logged in [one for one in self.by_key[key] if one is not kept]:
+            if self.is_free(logged):
+                self.client.delete_run(logged.id)  # MLflow can restore it
+                self.by_key[key].remove(logged)
+            else:
+                self.disown(logged)
+
+    def disown(self, logged: LoggedRun) -> None:
+        if self.is_own(logged):
+            self._untag(logged, self._own)
+
+    def mark_outdated(self, logged: LoggedRun) -> None:
+        if OUTDATED_TAG not in logged.tags:
+            name = f"outdated · {logged.tags.get(NAME_TAG, '')}"
+            self._tag(logged, {OUTDATED_TAG: "true", NAME_TAG: name})
+
+    def log(
+        self,
+        logged: LoggedRun,
+        points: Iterable[Point],
+        settings: dict[str, Any] | None = None,
+        time: int | None = None,
+    ) -> None:
+        """Points carry the run's own start, so MLflow ignores any that it already has."""
+        metrics = [Metric(key, value, time or logged.started, step) for key, value, step in points]
+        given = as_params(settings or {})
+        self.client.log_batch(logged.id, metrics, [Param(*pair) for pair in given.items()])
+        logged.metrics |= {metric.key: metric.value for metric in metrics}
+        logged.box |= {key: value for key, value in given.items() if key.startswith("box.")}
+
+    def upload(self, logged: LoggedRun, files: dict[str, bytes]) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            for name, content in files.items():
+                Path(folder, name).write_bytes(content)
+            self.artifacts(logged).log_artifacts(folder)
+
+    def artifacts(self, logged: LoggedRun) -> ArtifactRepository:
+        """The client would first fetch the whole run, to learn their address."""
+        return get_artifact_repository(logged.artifacts, self.client.tracking_uri)
+
+    def close(self, logged: LoggedRun, status: str, ended: int | None = None) -> None:
+        self.client.set_terminated(logged.id, status, ended)
+        logged.status, logged.ended = status, ended
+
+    def _tag(self, logged: LoggedRun, tags: dict[str, str]) -> None:
+        new = {k: v for k, v in _shortened(tags).items() if logged.tags.get(k) != v}
+        if new:
+            self.client.log_batch(logged.id, tags=[RunTag(*pair) for pair in new.items()])
+            logged.tags |= new
+
+    def _untag(self, logged: LoggedRun, key: str) -> None:
+        self.client.delete_tag(logged.id, key)
+        del logged.tags[key]
+
+
+def problem_tags(label: str, key: str) -> dict[str, str]:
+    return {"problem": label, PROBLEM_TAG: key}
+
+
+def as_params(settings: dict[str, Any]) -> dict[str, str]:
+    return {safe_key(key): str(value)[:LONGEST_VALUE] for key, value in settings.items()}
+
+
+def _shortened(tags: dict[str, str]) -> dict[str, str]:
+    return {key: value[:LONGEST_VALUE] for key, value in tags.items()}
