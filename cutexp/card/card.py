@@ -8,13 +8,14 @@ from cutexp.card import fitted
 from cutexp.card.candidates import Candidates
 from cutexp.card.choosing import Choice, Wish, choose
 from cutexp.card.content import Card, LimitReading, Reading, finite
-from cutexp.card.dialling import resolutions, snapped
+from cutexp.card.dialling import snapped
 from cutexp.problems.assessment import TOLERANCE
 from cutexp.problems.fields import number_text
 from cutexp.problems.problem import Problem
 from cutexp.problems.schema import Dial
 from cutexp.support.wording import figure, percent
 
+COSTLY = 0.01
 BINDING = 0.01  # a limit this near counts as binding; rounding keeps a point a little off it
 
 
@@ -102,12 +103,16 @@ def _notes(problem: Problem, choice: Choice) -> list[str]:
         )
     if choice.refinement not in (None, 1):
         notes.append(f"Only steps {choice.refinement} times finer than usual keep the limits.")
+    if choice.rounding_loss > COSTLY:
+        notes.append(
+            f"Rounding to each `resolution` costs {choice.rounding_loss:.1%}. Where the machine has "
+            "only those steps, declare them as `step`, so that the search knows them."
+        )
     if any(limit.is_equality for limit in (*problem.limits, *choice.limits)):
         notes.append(f"An equality counts as met within {percent(problem.spec.tolerance)}.")
     low, high = (ends[0] for ends in problem.bounds(choice.values[None]))
     # A bound between two steps of the rounding is reached at the step before it.
-    slack = 0.999 * resolutions(problem, choice.values) * problem.continuous
-    slack /= choice.refinement or np.inf
+    slack = 0.999 * choice.steps
     edge = np.isclose(choice.values, low) | np.isclose(choice.values, high)
     edge |= (choice.values - low < slack) | (high - choice.values < slack)
     edge &= [name not in problem.held for name in problem.variables]

@@ -15,6 +15,8 @@ from cutexp.support.arrays import Floats
 from cutexp.support.wording import listed
 
 LEAST_BULGE = 0.1  # of the front's extent; a flatter front has no knee
+# What rounding may cost: at an optimum, and in a compromise or on a model fitted to trials.
+NEGLIGIBLE, UNNOTICED = 5e-5, 3e-3
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Choice:
     meets_limits: bool
     limits: list[Limit] = field(default_factory=list)  # the wished ones
     refinement: int | None = None  # of the rounding; None if the settings are not rounded
+    steps: Floats | float = 0.0  # to which each variable was rounded
+    rounding_loss: float = 0.0  # as a share of the aim
 
 
 def choose(candidates: Candidates, wish: Wish) -> Choice | None:
@@ -62,10 +66,12 @@ def choose(candidates: Candidates, wish: Wish) -> Choice | None:
     aim = front.points[row]
     reason += f" that meets {listed(wish.limits)}." if limits else "."
     if not problem.outputs or wish.simulate:
-        if not (wish.minimize or wish.maximize):
+        if not single_aim(problem, wish):
             regret = _loss_against(problem, front.objectives[row])
-        if dialled := dial_in(problem, aim, limits, regret):
-            return Choice(dialled.values, dialled.outputs, reason, True, limits, dialled.refinement)
+        exact = single_aim(problem, wish) is not None and not problem.spec.fitted
+        if found := dial_in(problem, aim, limits, regret, NEGLIGIBLE if exact else UNNOTICED):
+            rounding = found.refinement, found.steps, found.loss
+            return Choice(found.values, found.outputs, reason, True, limits, *rounding)
     return Choice(aim, front.outputs[row], reason, True, limits)
 
 

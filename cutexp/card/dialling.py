@@ -13,13 +13,14 @@ import numpy as np
 from cutexp.problems.limits import Limit
 from cutexp.problems.model import ROUNDING
 from cutexp.problems.problem import Problem
-from cutexp.support.arrays import Floats
+from cutexp.support.arrays import Flags, Floats
 
 ROUNDS = 25
 CANDIDATES = 200  # in a round
 SIMULATED_ROUNDS, SIMULATED_CANDIDATES = 4, 8
 REFINEMENTS = (1, 10, 100, 1000)  # finer steps, for a feasible region too thin for the usual ones
 EQUALITY_REFINEMENTS = (10_000, 100_000)
+MOST_FURTHER_DIGITS = 5
 
 Regret = Callable[[Floats, Floats], Floats]  # of values and outputs: how much worse than the aim
 
@@ -29,6 +30,8 @@ class Dialled:
     values: Floats
     outputs: Floats
     refinement: int  # how many times finer than the stated resolutions
+    steps: Floats  # to which each variable was rounded; 0 if it was not
+    loss: float  # the regret that rounding added
 
 
 def snapped(values: Floats, steps: Floats | float) -> Floats:
@@ -38,13 +41,28 @@ def snapped(values: Floats, steps: Floats | float) -> Floats:
 
 
 def dial_in(
-    problem: Problem, aim: Floats, limits: Sequence[Limit], regret: Regret
+    problem: Problem, aim: Floats, limits: Sequence[Limit], regret: Regret, negligible: float
 ) -> Dialled | None:
+    """A variable with no stated resolution gets more digits while they gain over `negligible`."""
     thin = any(limit.is_equality for limit in (*problem.limits, *limits)) and not problem.outputs
     for refinement in REFINEMENTS + EQUALITY_REFINEMENTS * thin:
         if found := _Rounding(problem, aim, limits, regret, refinement).search():
-            return found
-    return None
+            break
+    else:
+        return None
+    if problem.outputs or _stated(problem)[problem.continuous].all():
+        return found
+    for digits in range(1, MOST_FURTHER_DIGITS + 1):
+        if found.loss <= negligible:
+            break
+        finer = _Rounding(problem, aim, limits, regret, refinement, digits).search()
+        if finer and finer.loss < max(found.loss - negligible, negligible):
+            found = finer
+    return found
+
+
+def _stated(problem: Problem) -> Flags:
+    return np.array([bool(variable.resolution) for variable in problem.spec.variables.values()])
 
 
 class _Rounding:
@@ -55,11 +73,13 @@ class _Rounding:
         limits: Sequence[Limit],
         regret: Regret,
         refinement: int,
+        digits: int = 0,
     ) -> None:
         self.problem, self.aim, self.regret, self.refinement = problem, aim, regret, refinement
         self.limits = [*problem.limits, *limits]
         self.free = np.flatnonzero(problem.continuous)
-        self.steps = resolutions(problem, aim)[self.free] / refinement
+        finer = refinement * np.where(_stated(problem), 1, 10**digits)
+        self.steps = (_resolutions(problem, aim) / finer)[self.free]
         dials = [dial for group in problem.spec.setup.values() for dial in group.values()]
         derived = [d for d in dials if d.resolution and d.formula not in problem.variables]
         self.dials = [dial.formula for dial in derived]
@@ -85,7 +105,12 @@ class _Rounding:
             # A step away from the aim must gain something that shows in four digits.
             row = np.lexsort((regret + 2e-5 * distance, violation))[0]
             best = grid[row]
-        return Dialled(values[row], outputs[row], self.refinement) if violation[row] == 0 else None
+        if violation[row] > 0:
+            return None
+        steps = np.zeros(len(self.aim))
+        steps[self.free] = self.steps
+        loss = 0.0 if slow else regret[row] - self.regret(self.aim[None], outputs[:1])[0]
+        return Dialled(values[row], outputs[row], self.refinement, steps, loss)
 
     def _judge(self, values: Floats) -> tuple[Floats, Floats, Floats]:
         violation, regret, outputs = self._assess(values)
@@ -126,7 +151,7 @@ class _Rounding:
         return moved
 
 
-def resolutions(problem: Problem, aim: Floats) -> Floats:
+def _resolutions(problem: Problem, aim: Floats) -> Floats:
     """Where the file states none: a power of ten, near a thousandth of the range."""
     low, high = (ends[0] for ends in problem.bounds(aim[None]))
     steps = []

@@ -109,3 +109,19 @@ def test_a_study_that_falls_well_short_says_so_where_the_solver_declines(cli):
     result = cli("problem=steps.yaml", "algorithm=random", "budget=50", "name=s", *QUICK)
     assert "well short of the best known. Try algorithm=auto." in result.out
     assert read("s").gap[0] > 0.01
+
+
+def test_rounding_that_nobody_asked_for_costs_next_to_nothing():
+    """The feasible region of g06 is a thin crescent, with the optimum at its tip."""
+    card = cutexp.solve("suite/g06")
+    assert objectives(card)["f"] == pytest.approx(-6961.81387558, rel=1e-4)
+    assert all(round(value, 6) == value for value in card.settings.values())
+
+
+def test_the_cost_of_a_coarse_resolution_is_named():
+    own = problem("""
+        variables: {f: {low: 0.05, high: 0.5, resolution: 0.05}}
+        objectives: {time: {minimize: 1 / f}}
+        constraints: {finish: f <= 0.33}
+    """)
+    assert "costs 10.0%" in str(cutexp.solve(own))
