@@ -105,8 +105,8 @@ def _notes(problem: Problem, choice: Choice) -> list[str]:
         notes.append(f"Only steps {choice.refinement} times finer than usual keep the limits.")
     if choice.rounding_loss > COSTLY:
         notes.append(
-            f"Rounding to each `resolution` costs {choice.rounding_loss:.1%}. Where the machine has "
-            "only those steps, declare them as `step`, so that the search knows them."
+            f"Rounding to each `resolution` costs {choice.rounding_loss:.1%}. Where the machine "
+            "has only those steps, declare them as `step`, so that the search knows them."
         )
     if any(limit.is_equality for limit in (*problem.limits, *choice.limits)):
         notes.append(f"An equality counts as met within {percent(problem.spec.tolerance)}.")
