@@ -58,12 +58,12 @@ def table_from_frame(
         )
     if not frame.shape[1]:
         raise InputError(f"{source} is empty.")
-    labels = [label if isinstance(label, tuple) else (label,) for label in frame.columns]
+    labels: list[Any] = [label if isinstance(label, tuple) else (label,) for label in frame.columns]
     columns: list[Any] = [frame.iloc[:, at] for at in range(len(labels))]
-    for level, label in enumerate(frame.index.names):
+    for depth, label in enumerate(frame.index.names):
         if label is not None and (label,) not in labels:
             labels.append((label,))
-            columns.append(frame.index.get_level_values(level))
+            columns.append(frame.index.get_level_values(depth))
     levels = [list(map(_name, level)) for level in zip_longest(*labels, fillvalue="")]
     units = [""] * len(labels)
     for above, level in pairwise(levels):

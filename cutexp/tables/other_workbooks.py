@@ -34,7 +34,9 @@ def sheets(content: bytes, source: str) -> list[SheetParts]:
         done = subprocess.run(command, input=content, capture_output=True, timeout=MAX_SECONDS)
     except subprocess.TimeoutExpired:
         raise InputError(f"{source} takes more than the limit of {MAX_SECONDS} s.") from None
-    answer = json.loads(done.stdout) if done.returncode == 0 else {"too_large": True}
+    answer: dict[str, Any] = (
+        json.loads(done.stdout) if done.returncode == 0 else {"too_large": True}
+    )
     if "locked" in answer or ("error" in answer and _is_encrypted(content)):
         raise InputError(f"{source} has a password. Save a copy without it.")
     if "error" in answer:
@@ -45,7 +47,7 @@ def sheets(content: bytes, source: str) -> list[SheetParts]:
             f"{MAX_MEMORY / 1e9:g} GB. Copy the table into a new file."
         )
     return [
-        (title, partial(map, tuple, rows), partial(map, Merge._make, merges))  # type: ignore[misc]
+        (title, partial(map, tuple, rows), partial(map, Merge._make, merges))
         for title, rows, merges in answer["sheets"]
     ]
 

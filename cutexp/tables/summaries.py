@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
+from typing import SupportsFloat
 
 import numpy as np
 
@@ -19,7 +20,7 @@ FOOT = 12  # the last rows, where a summary needs no label
 MOST_COLUMNS = 60
 MOST_COMPARISONS = 20_000_000  # of cells. Beyond these, labels and place decide.
 LEVELS = 5  # a column with more values holds measurements; a setting's mean may be a centre point
-_STATISTICS: dict[str, Callable[[Floats], float]] = {
+_STATISTICS: dict[str, Callable[[Floats], SupportsFloat]] = {
     "mean": np.mean,
     "sum": np.sum,
     "standard deviation": lambda values: np.std(values, ddof=1),

@@ -19,6 +19,9 @@ class Factor:
     def title(self) -> str:
         return with_unit(self.name, self.unit)
 
+    def text(self, value: float) -> str:
+        return self.labels[int(value)] if self.labels else f"{value:.7g}"
+
 
 @dataclass(frozen=True)
 class FittedResponse:
@@ -35,6 +38,7 @@ class FittedResponse:
     candidates: TextTable | None = None  # the models that competed
     cautions: Sequence[str] = ()
     validation: tuple[Floats, Floats] | None = None  # measured and predicted
+    error: float | None = None  # the root mean square to expect of a new trial
 
     @property
     def title(self) -> str:

@@ -1,0 +1,165 @@
+"""The analysis of variance of a response surface.
+
+NumPy does it, since importing statsmodels takes longer than the whole page. The tests compare the
+two.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import fdtrc
+
+from cutexp.fitting.page.content import Factor
+from cutexp.fitting.page.repeated import BySetting
+from cutexp.fitting.page.terms import Surface, coding
+from cutexp.support.arrays import Floats
+from cutexp.support.wording import listed
+
+ROUNDING = 1e-20  # of the total: a smaller sum of squares is none
+MOST_INFLATION = 10  # of a factor's variance by the other terms
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    freedom: int
+    squares: float  # sequential: after the terms above it
+    adjusted: float  # after all other terms
+    ratio: float | None = None  # F
+    p: float | None = None
+    factors: tuple[int, ...] = ()
+
+    @property
+    def mean_square(self) -> float | None:
+        return self.adjusted / self.freedom if self.freedom else None
+
+    def against(self, error: "Source") -> "Source":
+        if not (self.mean_square is not None and error.mean_square):
+            return self
+        ratio = self.mean_square / error.mean_square
+        p = float(fdtrc(self.freedom, error.freedom, ratio))
+        return Source(self.name, self.freedom, self.squares, self.adjusted, ratio, p, self.factors)
+
+
+@dataclass(frozen=True)
+class Anova:
+    model: Source
+    terms: list[Source]
+    residual: Source
+    lack_of_fit: Source | None  # both need repeats
+    pure_error: Source | None
+    total: Source
+    predicted_r2: float | None  # with each setting left out in turn
+    coefficients: dict[tuple[int, ...], float]  # in the table's units; none with a category
+    notes: list[str]
+
+    @property
+    def r2(self) -> float:
+        return self.share(self.model)
+
+    @property
+    def adjusted_r2(self) -> float | None:
+        error, total = self.residual.mean_square, self.total.mean_square
+        return 1 - error / total if error is not None and total else None
+
+    @property
+    def order_matters(self) -> bool:
+        return any(abs(one.squares - one.adjusted) > 0.1 * self.total.squares for one in self.terms)
+
+    def share(self, source: Source) -> float:
+        return source.squares / self.total.squares if self.total.squares else 0.0
+
+    def share_of(self, *factors: int) -> float:
+        """Of the terms in exactly these factors."""
+        return sum(self.share(term) for term in self.terms if set(term.factors) == set(factors))
+
+
+def analyse(factors: Sequence[Factor], settings: Floats, measured: Floats) -> Anova:
+    groups, centred = BySetting.of(settings), measured - measured.mean()
+    surface, means = Surface.of(factors, groups.settings, groups.counts), groups.mean(centred)
+    matrix = surface.matrix()
+    basis, triangle = np.linalg.qr(matrix * surface.weights[:, None])
+    effects, inverse = basis.T @ (means * surface.weights), np.linalg.inv(triangle)
+    slopes, covariance = inverse @ effects, inverse @ inverse.T
+    misses, total = means - matrix @ slopes, float(centred @ centred)
+
+    def source(name: str, freedom: int, squares: float) -> Source:
+        squares = float(squares) if freedom and squares > ROUNDING * total else 0.0
+        return Source(name, freedom, squares, squares)
+
+    within = ((centred - means[groups.places]) ** 2).sum()
+    pure = source("pure error", len(measured) - len(means), within)
+    lack = source("lack of fit", len(means) - len(slopes), groups.counts @ misses**2)
+    residual = source("residual", pure.freedom + lack.freedom, pure.squares + lack.squares)
+    terms, entangled, start = [], [], 1
+    for term in surface.terms:
+        own = slice(start, start := start + term.columns.shape[1])
+        adjusted = float(slopes[own] @ np.linalg.solve(covariance[own, own], slopes[own]))
+        squares = (float(effects[own] @ effects[own]), adjusted)
+        first, last = (one if one > ROUNDING * total else 0.0 for one in squares)
+        one = Source(term.name, own.stop - own.start, first, last, factors=term.factors)
+        terms.append(one.against(residual))
+        spread = groups.counts @ (term.columns - np.average(term.columns, 0, groups.counts)) ** 2
+        if len(term.factors) == 1 and (np.diag(covariance)[own] * spread).max() > MOST_INFLATION:
+            entangled.append(term.name)
+    free = 1 - (basis**2).sum(axis=1)
+    press = within + groups.counts @ (misses / free) ** 2 if total and free.min() > 1e-9 else None
+    slopes[0] += measured.mean()
+    anova = Anova(
+        source("model", len(slopes) - 1, effects[1:] @ effects[1:]).against(residual),
+        terms,
+        residual,
+        lack.against(pure) if pure.freedom and lack.freedom else None,
+        pure if pure.freedom and lack.freedom else None,
+        source("total", len(measured) - 1, total),
+        None if press is None else float(1 - press / total),
+        {} if any(one.labels for one in factors) else _uncoded(surface, settings, slopes),
+        list(surface.notes),
+    )
+    anova.notes.extend(_notes(anova, pure, entangled))
+    return anova
+
+
+def _notes(anova: Anova, pure: Source, entangled: list[str]) -> list[str]:
+    notes = []
+    if any(" = " in term.name for term in anova.terms):
+        notes.append("Terms joined by = are aliased: the design cannot say which of them acts.")
+    if entangled:
+        notes.append(
+            f"Other terms nearly repeat {listed(entangled)}, so the shares depend on the order of "
+            "the rows of this table, and a large p does not clear a factor."
+        )
+    elif anova.order_matters:
+        notes.append("The terms are not orthogonal, so their shares depend on their order here.")
+    if not anova.residual.freedom:
+        notes.append(
+            "The design is saturated: nothing is left to measure the error by, so there is no F "
+            "or p, and R² is 1 whatever was measured. Repeat some trials to get them."
+        )
+    elif not anova.residual.squares:
+        notes.append("The surface fits exactly, so there is no F or p.")
+    elif not pure.freedom:
+        notes.append("No setting was repeated, so lack of fit cannot be told from noise.")
+    elif not pure.squares:
+        notes.append("The repeats agree exactly, as copies would. If they are, p is too small.")
+    if 0 < anova.residual.freedom < 3:
+        notes.append("The error rests on under 3 degrees of freedom, so the tests are weak.")
+    return notes
+
+
+def _uncoded(surface: Surface, settings: Floats, slopes: Floats) -> dict[tuple[int, ...], float]:
+    """Multiplies out the coded terms. Fitting in the table's units would lose digits."""
+    found: dict[tuple[int, ...], float] = {(): float(slopes[0])}
+    for term, slope in zip(surface.terms, slopes[1:], strict=True):
+        parts: list[tuple[tuple[int, ...], float]] = [((), float(slope))]
+        for at in term.factors:
+            middle, half = coding(settings[:, at])
+            parts = [
+                part
+                for powers, value in parts
+                for part in (((*powers, at), value / half), (powers, -value * middle / half))
+            ]
+        for powers, value in parts:
+            found[powers] = found.get(powers, 0.0) + value
+    return found

@@ -1,0 +1,212 @@
+"""What the trial report says of one response: its findings, tables and charts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cutexp.charts.chart import Chart
+from cutexp.fitting.page.anova import Anova, Source, analyse
+from cutexp.fitting.page.content import Factor, FittedResponse, TrialReport
+from cutexp.fitting.page.levels import Levels, is_balanced, signal_to_noise
+from cutexp.fitting.page.plots import Plots
+from cutexp.fitting.page.repeated import BySetting
+from cutexp.fitting.page.suspects import Suspect, find_suspects
+from cutexp.support.arrays import Floats
+from cutexp.support.text_table import TextTable
+from cutexp.support.wording import counted, figure, listed
+
+SIGNIFICANT = 0.05
+MOST_SETTINGS = 100  # that are listed one by one
+_RATIOS = {
+    "minimize": "Smaller is better: S/N = −10 log₁₀(mean of y²)",
+    "maximize": "Larger is better: S/N = −10 log₁₀(mean of 1/y²)",
+}
+
+
+@dataclass(frozen=True)
+class AnovaText:
+    table: TextTable
+    fit: str
+    equation: str
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Taguchi:
+    definition: str
+    note: str
+    levels: TextTable | None = None
+    settings: TextTable | None = None
+    anova: AnovaText | None = None
+
+
+@dataclass(frozen=True)
+class Section:
+    response: FittedResponse
+    size: str
+    findings: list[str]
+    anova: AnovaText
+    balanced: bool
+    main_effects: list[Chart]
+    interactions: list[Chart]
+    taguchi: list[Taguchi]
+    surfaces: list[Chart]
+    residuals: list[Chart]
+    suspects: TextTable | None  # None where the trials are too few to tell
+
+
+def section_of(report: TrialReport, response: FittedResponse) -> Section:
+    factors, settings = report.factors, response.settings
+    anova, suspects = (
+        analyse(factors, settings, response.measured),
+        find_suspects(factors, response),
+    )
+    if len(set(response.lines)) < len(response.lines):
+        anova.notes.append(
+            "Readings side by side count as repeats. If they come from one cut, they miss the "
+            "scatter between cuts, and p is too small."
+        )
+    plots, distinct = Plots(report, response, anova), len(np.unique(settings, axis=0))
+    doubted = np.concatenate([np.empty(0, np.int64), *(one.readings for one in suspects or ())])
+    return Section(
+        response,
+        f"{counted(len(settings), 'reading')} at {counted(distinct, 'setting')}.",
+        _findings(response, anova, suspects or []),
+        _anova_text(anova, factors, response.name),
+        is_balanced(_levels(factors, settings)),
+        plots.main_effects(),
+        plots.interactions(),
+        [_taguchi(factors, response, goal) for goal in _RATIOS if response.goal in (goal, None)],
+        plots.surfaces(),
+        plots.residuals(doubted),
+        None if suspects is None else _suspect_table(factors, response, suspects),
+    )
+
+
+def _levels(factors: Sequence[Factor], settings: Floats) -> list[Levels]:
+    return [Levels.of(factor, values) for factor, values in zip(factors, settings.T, strict=True)]
+
+
+def _findings(response: FittedResponse, anova: Anova, suspects: list[Suspect]) -> list[str]:
+    largest = sorted(anova.terms, key=anova.share, reverse=True)[:3]
+    shown = [term for term in largest if anova.share(term) >= 0.01] or largest[:1]
+    shares = listed([f"{term.name} ({anova.share(term):.0%})" for term in shown])
+    if anova.model.p is not None and anova.model.p >= SIGNIFICANT:
+        first = f"The factors together do not stand out from the noise (p = {_p(anova.model.p)})."
+    elif anova.order_matters:
+        first = f"The factors account for {anova.r2:.0%} of the variation, in shares that the "
+        first += "design cannot settle."
+    else:
+        first = f"The largest {'shares' if len(shown) > 1 else 'share'} of the variation: {shares}."
+    findings = [first]
+    if response.error is not None:
+        error = f"{figure(response.error, 3)} {response.unit}".strip()
+        findings.append(f"The model ({response.model}) misses a new trial by about {error}.")
+    if (lack := anova.lack_of_fit) and lack.p is not None and lack.p < SIGNIFICANT:
+        findings.append("The ANOVA's surface misses by more than the repeats differ.")
+    if suspects:
+        findings.append(f"Check row {_rows(response, [r for s in suspects for r in s.readings])}.")
+    return findings
+
+
+def _rows(response: FittedResponse, readings: Sequence[int]) -> str:
+    return listed([str(line) for line in sorted({response.lines[at] for at in readings})])
+
+
+def _p(value: float | None) -> str:
+    return "" if value is None else "<0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def _anova_text(anova: Anova, factors: Sequence[Factor], name: str) -> AnovaText:
+    def row(source: Source) -> list[str]:
+        sizes = (source.squares, source.adjusted, source.mean_square, source.ratio)
+        squares, adjusted, mean, ratio = ("" if one is None else figure(one) for one in sizes)
+        if source is anova.total:
+            adjusted = mean = ""
+        part = source.factors or source in (anova.lack_of_fit, anova.pure_error)
+        label = "\u2003" + source.name if part else source.name
+        share = f"{anova.share(source):.1%}"
+        return [label, str(source.freedom), squares, share, adjusted, mean, ratio, _p(source.p)]
+
+    errors = (anova.residual, anova.lack_of_fit, anova.pure_error)
+    sources = [anova.model, *anova.terms, *filter(None, errors), anova.total]
+    headers = ["source", "DF", "sequential SS", "share", "adjusted SS", "mean square", "F", "p"]
+    fits = {"R²": anova.r2, "adjusted R²": anova.adjusted_r2, "predicted R²": anova.predicted_r2}
+    fit = ", ".join(f"{label} {value:.4f}" for label, value in fits.items() if value is not None)
+    terms = [
+        f"{'−' if value < 0 else '+'} {abs(value):.7g}"
+        + "".join(f" · {factors[at].name}" for at in dict.fromkeys(powers))
+        + "²" * (len(set(powers)) < len(powers))
+        for powers, value in anova.coefficients.items()
+    ]
+    equation = f"{name} = {' '.join(terms).removeprefix('+ ')}" if terms else ""
+    return AnovaText(TextTable(headers, list(map(row, sources))), fit, equation, anova.notes)
+
+
+def _taguchi(factors: Sequence[Factor], response: FittedResponse, goal: str) -> Taguchi:
+    groups = BySetting.of(response.settings)
+    ratios, levels = (
+        signal_to_noise(response.measured, groups.places, goal),
+        _levels(factors, groups.settings),
+    )
+    if ratios is None:
+        return Taguchi(_RATIOS[goal], "There is none, since not every reading is above 0.")
+    if banded := [factor.name for factor, own in zip(factors, levels, strict=True) if own.banded]:
+        return Taguchi(_RATIOS[goal], f"There is none, for too many levels of {listed(banded)}.")
+    means = [own.means(ratios) for own in levels]
+    deltas = np.array([np.ptp(own) for own in means])
+    rows = [
+        [
+            f"level {at + 1}",
+            *(
+                f"{own.texts[at]}:\u2003{mean[at]:.2f}" if at < len(mean) else ""
+                for own, mean in zip(levels, means, strict=True)
+            ),
+        ]
+        for at in range(max(map(len, means)))
+    ]
+    rows.append(["delta", *(f"{delta:.2f}" for delta in deltas)])
+    single = groups.counts.max() == 1
+    note = "With one reading a setting, S/N only restates the reading. " if single else ""
+    if is_balanced(levels):
+        rows.append(["rank", *(str(1 + (deltas > delta + 1e-9).sum()) for delta in deltas)])
+        best = [own.texts[mean.argmax()] for own, mean in zip(levels, means, strict=True)]
+        rows.append(["best level", *best])
+        note += "The best levels ignore interactions, limits and the other responses."
+    else:
+        note += "The design is no orthogonal array, so these means rank no factor or level."
+    averages = groups.mean(response.measured)
+    trials = [
+        [*map(Factor.text, factors, setting), str(count), figure(average), f"{ratio:.2f}"]
+        for setting, count, average, ratio in zip(
+            groups.settings[:MOST_SETTINGS], groups.counts, averages, ratios, strict=False
+        )
+    ]
+    titles = [factor.title for factor in factors]
+    return Taguchi(
+        _RATIOS[goal],
+        note,
+        TextTable(["mean S/N (dB)", *titles], rows),
+        TextTable([*titles, "readings", "mean", "S/N (dB)"], trials, ())
+        if len(ratios) <= MOST_SETTINGS
+        else None,
+        _anova_text(analyse(factors, groups.settings, ratios), factors, "S/N"),
+    )
+
+
+def _suspect_table(
+    factors: Sequence[Factor], response: FittedResponse, suspects: list[Suspect]
+) -> TextTable:
+    rows = [
+        [
+            _rows(response, one.readings.tolist()),
+            *map(Factor.text, factors, response.settings[one.readings[0]]),
+            figure(response.measured[one.readings].mean()),
+            figure(one.expected),
+            one.reason,
+        ]
+        for one in suspects
+    ]
+    headers = ["row", *(factor.title for factor in factors), "measured", "expected", ""]
+    return TextTable(headers, rows, (0, len(headers) - 1))
