@@ -35,6 +35,7 @@ class Grid:
         for variant in self.variants:
             own: dict[str, Any] = {"problem": variant.problem.name, "algorithm": variant.algorithm}
             own |= {"seed": min(variant.seeds), "seeds": len(variant.seeds)} | variant.settings
+            own |= {group: one.name for group, one in variant.problem.spec.supplies.items()}
             for key, value in own.items():
                 found.setdefault(key, {})[str(value)] = value
         return {

@@ -116,7 +116,7 @@ def values_of(key: str, text: str) -> list[Any]:
             itertools.islice(override.sweep_iterator(Transformer.identity), MAX_VALUES + 1)
         )
     except (HydraException, ValueError, RecursionError) as error:
-        if key == "problem":
+        if key in ("problem", "material", "machine", "start"):
             return list(text.split(","))
         reason = str(error).strip().splitlines()[0]
         raise InputError(f"Cannot read the value of {key}: {reason}. Try quoting it.") from None

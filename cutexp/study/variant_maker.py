@@ -7,6 +7,7 @@ from cutexp.algorithms.choice import AlgorithmChoice, AlgorithmFile
 from cutexp.errors import InputError, suggest
 from cutexp.files.catalog import Catalog
 from cutexp.islands.plan import Search
+from cutexp.problems.conditions import CONDITIONS, conditions_of
 from cutexp.problems.loading import find_problem
 from cutexp.problems.problem import Problem
 from cutexp.study.interpolation import Template, filled, nested
@@ -18,6 +19,9 @@ from cutexp.support.validation import validated
 MAX_RUNS = 200_000
 MAX_VARIANTS = 10_000
 _SEEDS = ("seed", "seeds")
+_TAKERS = dict.fromkeys(CONDITIONS, "Add problem=turning, or milling or drilling.") | {
+    "confidence": "It is for a problem with an `uncertain` section."
+}
 
 
 def check_size(variants: int, runs: int) -> None:
@@ -64,6 +68,9 @@ class VariantMaker:
             algorithms = [name for mix in block["algorithm"] for name in str(mix).split("+")]
         constants = [name for one in problems for name in self._originals[one].spec.constants]
         tuning = [key for one in algorithms for key in self._files[one].keys]
+        taken = {key for one in problems for key in conditions_of(self._originals[one].spec)}
+        for key in (key for key in keys if key in CONDITIONS and key not in taken):
+            raise InputError(f"{key} applies to none of {', '.join(problems)}. {_TAKERS[key]}")
         for prefix, kind, known, owners in (
             (CONSTANT, "constant", constants, problems),
             (TUNING, "setting", tuning, algorithms),
@@ -86,12 +93,16 @@ class VariantMaker:
     def _filled(self, point: dict[str, Any]) -> dict[str, Any]:
         """Templates see the defaults of the point's problem and algorithm too."""
         chosen = filled({key: point[key] for key in ("problem", "algorithm")}, point)
-        problem = self._original(str(chosen["problem"]))
+        name = str(chosen["problem"])
+        taken = conditions_of(self._original(name).spec)
+        given = {key: point[key] for key in taken if isinstance(point[key], str | int | float)}
+        problem = self._problem(name, {}, given)
         files = [self._file(name) for name in str(chosen["algorithm"]).split("+")]
         known = {CONSTANT + name: value for name, value in problem.constants.items()}
         for file in reversed(files):
             known |= {TUNING + key: value for key, value in file.choose({}).settings.items()}
         known |= self._of_study | point
+        known |= {group: one.name for group, one in problem.spec.supplies.items()}
         known |= {"problem": problem.name, "algorithm": "+".join(file.name for file in files)}
         return filled(point | chosen, known)
 
@@ -100,7 +111,10 @@ class VariantMaker:
         search = validated(Search, nested(own), "settings")
         names = str(point["algorithm"]).split("+")
         search.check(len(names))
-        problem = self._problem(str(point["problem"]), _below(point, CONSTANT))
+        name = str(point["problem"])
+        taken = conditions_of(self._original(name).spec)
+        given = {key: point[key] for key in taken if point.get(key) is not None}
+        problem = self._problem(name, _below(point, CONSTANT), given)
         algorithms = tuple(self._algorithm(name, _below(point, TUNING)) for name in names)
         for choice in algorithms:
             choice.build().for_problem(problem)  # one that cannot take it says so before launch
@@ -109,6 +123,7 @@ class VariantMaker:
             algorithms,
             search.model_copy(update={"islands": search.islands.essential()}),
             label=str(point.get("label", "")),
+            given=given,
         )
 
     def _original(self, name: str) -> Problem:
@@ -117,12 +132,12 @@ class VariantMaker:
             self._originals[name].check_scorable()
         return self._originals[name]
 
-    def _problem(self, name: str, constants: dict[str, Any]) -> Problem:
+    def _problem(self, name: str, constants: dict[str, Any], given: dict[str, Any]) -> Problem:
         original = self._original(name)
         own = {key: value for key, value in constants.items() if key in original.spec.constants}
-        key = repr((name, own))
-        if own and key not in self._problems:
-            self._problems[key] = original.varied(own)
+        key = repr((name, own, given))
+        if (own or given) and key not in self._problems:
+            self._problems[key] = find_problem(name, own | given, self.catalog)
         return self._problems.get(key, original)
 
     def _file(self, name: str) -> AlgorithmFile:

@@ -101,9 +101,24 @@ def test_hydras_sweeper_and_run_folder_are_the_grid_and_the_output():
     assert column("budget", experiment=both) == [50, 60, 50, 60]
 
 
+def test_material_machine_and_confidence_are_groups_and_axes():
+    text = "defaults: [{override /problem: turning}, {override /machine: bench_lathe}]"
+    swept = ("material=c45,304", "confidence=0.9,0.95", "name=${machine}_${material.name}")
+    composed = plan(*swept, experiment=text)
+    assert composed.name == "bench_lathe_c45-304"
+    assert composed.grid.swept == ["material", "confidence"]
+    assert len(composed.grid.problems) == 4
+    assert "material=304" in composed.grid.variants[-1].problem.label
+    mixed = plan("problem=jabri,turning", "material=brass").grid.variants
+    assert [one.settings.get("material") for one in mixed] == [None, "brass"]
+
+
 @pytest.mark.parametrize(
     ("argument", "text", "message"),
     [
+        ("material=c45", None, "Add problem=turning"),
+        ("confidence=0.9", None, "`uncertain` section"),
+        ("material=c54", "problem: turning", "Did you mean 'c45'"),
         ("seeds=1", "hydra: {job: {chdir: true}}", "'hydra.job.chdir' is not supported"),
         ("seeds=1", "defaults: [{override hydra/launcher: joblib}]", "'hydra/launcher' is not"),
         ("seeds=1", "hydra: {run: {dir: a}}\noutput: b", "either output or hydra.run.dir"),
