@@ -26,7 +26,7 @@ setup_commands:
   - |
     cat > ~/cutexp/env <<'END'
     export PATH=~/cutexp/venv/bin:$PATH RAY_AUTH_MODE=token
-    export RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=disabled
+    export RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=disabled RAY_worker_niceness=0
     export MLFLOW_DISABLE_TELEMETRY=true DO_NOT_TRACK=true MLFLOW_MODEL_CATALOG_URI=
     END
     grep -qs cutexp/env ~/.bashrc || echo '. ~/cutexp/env' >> ~/.bashrc

@@ -2,6 +2,7 @@
 
 import platform
 import re
+import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 
 TABLES_REST = 50  # times as long as writing them took
 PACKAGES = ("numpy", "numba", "scipy", "moocore", "ray", "mlflow", "hydra-core")
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # no folder's name
 
 
 @dataclass(frozen=True)
@@ -210,4 +212,6 @@ def _default_name(grid: Grid) -> str:
 def _as_folder(name: str) -> str:
     """A name is any text, and must not lead out of outputs/."""
     safe = re.sub(r"[^\w+=.-]+", "_", name).strip("._")
+    if sys.platform == "win32" and _DEVICE.match(safe):
+        safe = f"_{safe}"
     return safe if safe == name and len(safe) <= 60 else f"{safe[:50]}-{digest(name)[:6]}"

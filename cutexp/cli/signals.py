@@ -36,4 +36,10 @@ class StopSignals:
             self._hook(unraisable)
             return
         self._raised = -math.inf
-        threading.Timer(0.05, os.kill, (os.getpid(), self.number)).start()
+        threading.Timer(0.05, self._repeat).start()
+
+    def _repeat(self) -> None:
+        if sys.platform == "win32":  # where os.kill would end the process at once
+            signal.raise_signal(self.number)
+        else:
+            os.kill(os.getpid(), self.number)

@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import socket
+import sys
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -22,23 +23,24 @@ from cutexp.support.background import Background
 JOIN_SECONDS = 18
 OBJECT_STORE_BYTES = 200_000_000  # messages are small; Ray's default is a third of the memory
 LONGEST_FOLDER = 39  # Ray puts sockets below it, and their paths are limited
+# Ray's own default of 15 leaves its workers a sliver of a busy machine.
+EVEN_SHARE = {"RAY_worker_niceness": "0"}
 _SILENT = {"log_to_driver": False, "logging_level": logging.CRITICAL}
 
 
 @contextmanager
 def local_ray(workers: int) -> Iterator[None]:
     import ray
-    from ray._private import utils
-    from ray._private.node import Node
 
     if ray.is_initialized():  # by the program that called us, whose Ray it stays
         yield
         return
-    parent = tempfile.gettempdir()
-    folder = tempfile.mkdtemp(
-        prefix="ray", dir=parent if len(parent) < LONGEST_FOLDER - 12 else "/tmp"
-    )
-    with privacy.on_loopback():
+    privacy.check_ray(starting=True)
+    from ray._private import utils
+    from ray._private.node import Node
+
+    folder = _short_folder()
+    with privacy.on_loopback(), patch.dict(os.environ, EVEN_SHARE | os.environ):
         try:
             # Nothing to scale, no logs to forward, and no metrics for Ray's agent to gather.
             with (
@@ -74,6 +76,7 @@ def remote_ray(address: str) -> Iterator[None]:
     if ray.is_initialized():
         yield
         return
+    privacy.check_ray(starting=False)
     address = _reachable(address)
     try:
         with privacy.toward(address):
@@ -92,6 +95,19 @@ def remote_ray(address: str) -> Iterator[None]:
         yield
     finally:
         ray.shutdown()
+
+
+def _short_folder() -> str:
+    """For Ray's files. Windows has no /tmp, and no need of it: Ray's sockets are TCP there."""
+    usual = tempfile.gettempdir()
+    fits = sys.platform == "win32" or len(os.fsencode(usual)) < LONGEST_FOLDER - 12
+    for parent in [usual] if fits else ["/tmp", "/var/tmp"]:
+        with suppress(OSError):
+            return tempfile.mkdtemp(prefix="ray", dir=parent)
+    raise StudyError(
+        f"Ray needs a temporary folder with a path of under {LONGEST_FOLDER - 12} characters. "
+        "Set TMPDIR to one, or run with cluster=none."
+    )
 
 
 def _reachable(address: str) -> str:

@@ -5,12 +5,24 @@ finds its own address by connecting toward a public DNS server.
 """
 
 import os
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from pkgutil import resolve_name
 from typing import Any
 from unittest.mock import patch
 
+from cutexp.errors import InputError
+
+# The guard replaces private parts of Ray. docs/cluster.md says how to try another version.
+OLDEST_RAY, NEWEST_RAY = (2, 55), (2, 61)
+_REPLACED = (
+    "node.Node.start_api_server",
+    "ray_constants.ENABLE_RAY_CLUSTER",
+    "services.node_ip_address_from_perspective",
+    "utils.get_entrypoint_name",
+)
 QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_USAGE_STATS_REPORT_URL": "disabled",
@@ -22,6 +34,29 @@ ONE_THREAD = {
 _TOKEN = secrets.token_hex(32)  # Ray reads a process's token once, so it must not change
 
 os.environ.update(QUIET)
+
+
+def check_ray(starting: bool) -> None:
+    """A newer Ray may probe from a new place, so one that we start must be of a tested version."""
+    import ray
+
+    version = tuple(map(int, re.findall(r"\d+", ray.__version__)[:2]))
+    tested = OLDEST_RAY <= version <= NEWEST_RAY
+    if (tested or not starting) and all(map(_is_in_ray, _REPLACED)):
+        return
+    oldest, newest = (".".join(map(str, one)) for one in (OLDEST_RAY, NEWEST_RAY))
+    raise InputError(
+        f"cutexp cannot keep Ray {ray.__version__} from contacting outside addresses, and does not "
+        f"start it. Install a Ray from {oldest} to {newest}, or run with cluster=none."
+    )
+
+
+def _is_in_ray(name: str) -> bool:
+    try:
+        resolve_name(f"ray._private.{name}")
+    except (ImportError, AttributeError):
+        return False
+    return True
 
 
 @contextmanager

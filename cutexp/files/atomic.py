@@ -1,14 +1,18 @@
 """Writes a file whole or not at all."""
 
 import os
+import sys
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from cutexp.errors import StudyError
 
 PARTIAL = ".partial"
+# Windows renames no file that a reader has open: the MLflow writer, say, or a virus scanner.
+RENAME_PAUSES = (0.01, 0.05, 0.2, 0.5) if sys.platform == "win32" else ()
 
 
 @contextmanager
@@ -20,13 +24,22 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         try:
             with partial.open("wb") as file:
                 yield file
-            partial.replace(path)
+            _rename(partial, path)
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise StudyError(
             f"Cannot write {path}: {error.strerror or error}. What was stored before is whole."
         ) from error
+
+
+def _rename(partial: Path, path: Path) -> None:
+    for pause in RENAME_PAUSES:
+        with suppress(PermissionError):
+            partial.replace(path)
+            return
+        time.sleep(pause)
+    partial.replace(path)
 
 
 def write_whole(path: Path, content: bytes | str) -> None:

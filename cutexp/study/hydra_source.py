@@ -16,13 +16,12 @@ from cutexp.errors import InputError
 from cutexp.files.catalog import Catalog, is_path
 from cutexp.files.places import CONF
 from cutexp.files.yaml_file import read_yaml
-from cutexp.study.overrides import listed, unsupported, values_of, without_globs
+from cutexp.study.overrides import FILES, listed, unsupported, values_of, without_globs
 from cutexp.study.settings import Settings, flatten
 
 SHOP = ("material", "machine")
 GROUPS = ("problem", "algorithm", "experiment", "cluster", *SHOP)
 SWEEPER = "sweeper_params"  # carries hydra.sweeper.params, so that experiments can extend them
-_FILES = ("problem", "start", *SHOP)  # settings that may be a path
 CHOSEN = "chosen"  # stands for the user's experiment, whose name Hydra's grammar may refuse
 
 
@@ -93,7 +92,7 @@ def _experiment(path: Path, catalog: Catalog) -> dict[str, Any]:
     grid = content.get("grid")
     for block in (content, content.get(SWEEPER), *(grid if isinstance(grid, list) else ())):
         if isinstance(block, dict):
-            block.update({key: _beside(path, block[key]) for key in _FILES if key in block})
+            block.update({key: _beside(path, block[key]) for key in FILES if key in block})
     return {"name": path.stem} | content
 
 

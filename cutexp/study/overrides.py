@@ -1,6 +1,7 @@
 """Reads `key=value` arguments in Hydra's grammar, and checks their keys."""
 
 import itertools
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ from cutexp.study.settings import CONSTANT, KEYS, flatten, is_axis
 MAX_VALUES = 200_000  # of one setting
 # Paths and addresses are taken as typed: Hydra's grammar refuses spaces and accents in them.
 _AS_TYPED = ("name", "description", "output", "experiment", "mlflow.uri", "cluster.address")
+FILES = ("problem", "material", "machine", "start")  # settings that may be a path
 _GLOBBED = ("problem", "algorithm", "material", "machine")
 
 REMOVED = object()  # the value of `~key`
@@ -106,6 +108,8 @@ def values_of(key: str, text: str) -> list[Any]:
     if key in _AS_TYPED:
         quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
         return [None if text == "null" else text[1:-1] if quoted else text]
+    if key in FILES and sys.platform == "win32" and "\\" in text:  # to Hydra, an escape
+        return [part.strip("'\"") for part in text.split(",")]
     try:
         override = OverridesParser.create().parse_override(f"key={text}")
         if isinstance(override._value, Glob):  # left for `without_globs`, which has the catalog
@@ -116,7 +120,7 @@ def values_of(key: str, text: str) -> list[Any]:
             itertools.islice(override.sweep_iterator(Transformer.identity), MAX_VALUES + 1)
         )
     except (HydraException, ValueError, RecursionError) as error:
-        if key in ("problem", "material", "machine", "start"):
+        if key in FILES:
             return list(text.split(","))
         reason = str(error).strip().splitlines()[0]
         raise InputError(f"Cannot read the value of {key}: {reason}. Try quoting it.") from None

@@ -12,6 +12,9 @@ from pathlib import Path
 import psutil
 import pytest
 
+from cutexp.study.overrides import parse_overrides
+from cutexp.study.placement import settled
+from cutexp.workflow import plan_study
 from tests.support import (
     QUICK,
     ROOT,
@@ -76,12 +79,77 @@ def test_ray_and_mlflow_stay_on_loopback_and_out_of_the_home_folder(guarded):
     assert result.code == 0
     assert {line.split()[0] for line in result.err.splitlines()} <= {
         "Starting",
+        "Compiling",
         "Finding",
         "Running",
         "Writing",
         "Logging",
     }
     wait_until(lambda: all(map(is_gone, family)))
+
+
+def test_ray_starts_behind_the_guard_and_can_be_joined(cli, guarded):
+    """The short check for another version of Ray."""
+    script = """
+        import os, subprocess, sys
+        from cutexp.cluster.connection import local_ray
+        import ray
+        from ray._private import services
+
+        def route(address=None):  # Ray's own is native code, which the stand-in does not see
+            open(os.environ["OUTSIDE_CALLS"], "a").write("route")
+            return "127.0.0.1"
+
+        services.node_ip_address_from_perspective = route
+        with local_ray(2):
+            assert ray.get(ray.remote(lambda: os.nice(0)).remote()) == os.nice(0)
+            address = f"cluster.address={ray.get_runtime_context().gcs_address}"
+            join = [sys.executable, "-m", "cutexp", "cluster=remote", address, *sys.argv[1:]]
+            subprocess.run(join, check=True)
+    """
+    study = ("problem=srn", "budget=600", "islands.count=2", "islands.interval=100", *NO_EXTRAS)
+    cli(*study, "name=here", *QUICK)
+    command = [sys.executable, write("head.py", script), *study, "name=s", "cluster.workers=2"]
+    subprocess.run(command, env=os.environ | guarded, check=True)
+    assert results("s") == results("here")
+    assert not Path("outside.log").exists()
+
+
+@pytest.mark.parametrize("change", ["version", "private method"])
+def test_a_ray_that_the_guard_does_not_know_is_not_started(cli, monkeypatch, change):
+    from cutexp.cluster import pool
+
+    monkeypatch.setattr(pool.ray, "init", lambda **_: pytest.fail("Ray was started"))
+    if change == "version":
+        monkeypatch.setattr(pool.ray, "__version__", "2.99.0")
+    else:
+        monkeypatch.delattr("ray._private.node.Node.start_api_server")
+    outcome = cli("cluster=local", "problem=srn", "budget=100", *NO_EXTRAS)
+    assert (outcome.code, "does not start it" in outcome.err) == (2, True)
+
+
+def test_ray_is_skipped_only_for_quick_formulas():
+    def mode(*arguments):
+        plan = plan_study(parse_overrides(arguments, True), ())
+        runs = [(variant, seed) for variant in plan.grid.variants for seed in variant.seeds]
+        return settled(plan.settings.cluster, runs).mode
+
+    assert mode("problem=kondayya") == mode("algorithm=ga,sa", "seeds=5") == "none"
+    for more in ("cluster=local", "cluster.workers=2", "budget=100000000", "seeds=2000"):
+        assert mode("problem=kondayya", more) == "local"
+    assert mode(simulated_problem(), "budget=2") == "local"
+    assert mode("+experiment=jabri_sweep", "seeds=1", "budget=100") == "local"
+
+
+def test_the_ranking_is_printed_before_the_report_is_written(cli, monkeypatch, capsys):
+    def render_page(*_):
+        assert "median hypervolume" in capsys.readouterr().out
+        return "the page"
+
+    monkeypatch.setattr("cutexp.report.page.render_page", render_page)
+    outcome = cli("problem=srn", "budget=300", "name=s", "mlflow.enabled=false")
+    assert Path("outputs/s/report.html").read_text() == "the page"
+    assert outcome.code == 0
 
 
 def test_workers_use_one_thread_each():
