@@ -122,7 +122,7 @@ class _Rounding:
     def _assess(self, values: Floats, tolerance: float = ROUNDING) -> tuple[Floats, Floats, Floats]:
         problem = self.problem
         low, high = problem.bounds(values)
-        outside = np.maximum(low - values, values - high) / np.maximum(np.abs(values), 1e-300)
+        outside = np.maximum(low - values, values - high) / np.maximum(np.abs(values), 1e-100)
         inside = (outside <= tolerance).all(axis=1)
         outputs = np.full((len(values), len(problem.outputs)), np.nan)
         outputs[inside] = problem.simulate(values[inside])  # never outside its bounds
