@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from cutexp.analysis.measures import final_measures, shown_curve
-from cutexp.files.atomic import replacing
+from cutexp.errors import StudyError
 from cutexp.study.basis import ScoringBasis
+from cutexp.study.derived import derived_file, warn_unwritable
 from cutexp.study.records import RunRecord, VariantEntry
 from cutexp.study.store import Store
 from cutexp.support.csv_text import csv_lines, csv_text
@@ -18,6 +19,7 @@ _RUN_COLUMNS = (
     *("run", "problem", "algorithm", "variant", "seed", "status", "evaluations", "seconds"),
     *("hypervolume", "best", "gap", "igd_plus", "epsilon", "epsilon_additive"),
     *("nodes", "node_names", "migrations", "node_crossings", "non_finite", "message"),
+    *("stopped", "failed_calls"),
 )
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -56,12 +58,19 @@ def run_row(
 
 def write_run_tables(store: Store, measures: Mapping[str, dict[str, float]] | None = None) -> None:
     """runs.csv, fronts.csv and curves.csv, of the runs that are stored so far."""
+    try:
+        _write_run_tables(store, measures)
+    except StudyError as error:
+        warn_unwritable(store, store.folder / "runs.csv", error)
+
+
+def _write_run_tables(store: Store, measures: Mapping[str, dict[str, float]] | None) -> None:
     bases = list(filter(None, map(store.read_basis, store.manifest.problems)))
     names = list(dict.fromkeys(name for one in bases for name in one.problem.columns))
     with (
-        replacing(store.folder / "runs.csv") as runs,
-        replacing(store.folder / "fronts.csv") as fronts,
-        replacing(store.folder / "curves.csv") as curves,
+        derived_file(store, "runs.csv") as runs,
+        derived_file(store, "fronts.csv") as fronts,
+        derived_file(store, "curves.csv") as curves,
     ):
         runs.write(csv_text([run_columns(store)]).encode())
         fronts.write(csv_text([["run", *names]]).encode())
@@ -69,7 +78,7 @@ def write_run_tables(store: Store, measures: Mapping[str, dict[str, float]] | No
         for run, entry, record, basis in _stored(store):
             known = measures[run] if measures else final_measures(record, basis, None)
             runs.write(csv_text([run_row(store, run, entry, record, known)]).encode())
-            if record.status == "ok":
+            if record.has_front:
                 fronts.write(_front_lines(run, record, basis, names).encode())
             curve = shown_curve(record, basis)
             known_rows = np.isfinite(curve)

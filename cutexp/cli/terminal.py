@@ -19,7 +19,10 @@ from cutexp.errors import InputError
 from cutexp.files.plain import for_terminal
 from cutexp.support.text_table import TextTable
 
-LINE_SECONDS = 15  # between lines of progress, where there is no terminal to redraw
+FIRST_LINE_SECONDS, LINE_SECONDS = (
+    4,
+    15,
+)  # between lines of progress, where there is no terminal to redraw
 
 
 class Parser(argparse.ArgumentParser):
@@ -91,8 +94,8 @@ class ProgressBar:
     def __init__(self) -> None:
         columns = (
             TextColumn("{task.description}"),
-            BarColumn(),
-            TextColumn("{task.fields[count]}"),
+            BarColumn(20),
+            TextColumn("{task.fields[count]}", markup=False),
         )
         self._drawn = sys.stderr.isatty()
         self._bar = Progress(
@@ -115,8 +118,11 @@ class ProgressBar:
         if self._drawn:
             self._bar.stop()
 
-    def show(self, activity: str, done: float | None = None, total: int | None = None) -> None:
+    def show(
+        self, activity: str, done: float | None = None, total: int | None = None, detail: str = ""
+    ) -> None:
         count = f"{int(done)}/{total} runs" if done is not None else ""
+        count = " · ".join(filter(None, (count, for_terminal(detail))))
         if self._drawn:
             # A finished task would stop its clock.
             whole = total and total * 1.0001
@@ -124,5 +130,7 @@ class ProgressBar:
                 self._task, description=activity, completed=done, total=whole, count=count
             )
         elif activity != self._last[0] or time.monotonic() > self._last[1] + LINE_SECONDS:
-            self._last = (activity, time.monotonic())
+            # The first line of a stage has little to say, so the second comes sooner.
+            early = 0 if activity == self._last[0] else LINE_SECONDS - FIRST_LINE_SECONDS
+            self._last = (activity, time.monotonic() - early)
             print(f"{activity} {count}".strip(), file=sys.stderr)

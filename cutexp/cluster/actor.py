@@ -20,7 +20,7 @@ class IslandHost:
         os.environ.update(ONE_THREAD)
         threadpool_limits(1)
         collect_garbage_less()
-        self._host = Host()
+        self._host = Host(among_workers=True)
 
     def introduce(self) -> tuple[str, str]:
         """The package's version here, and a name for this node."""

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
+from unittest.mock import patch
 
 from cutexp.cluster.connection import local_ray, remote_ray  # isort: skip  # before Ray
 
@@ -17,7 +18,7 @@ from ray.exceptions import RayError
 
 from cutexp.cluster.actor import IslandHost
 from cutexp.errors import InputError, StudyError
-from cutexp.islands.host import Call
+from cutexp.islands.messages import Call
 from cutexp.islands.pool import Answered, Event, Joined, Lost
 from cutexp.version import fingerprint
 
@@ -34,16 +35,20 @@ class _Actor:
 
 
 @contextmanager
-def ray_pool(address: str | None, workers: int | None, islands: int) -> Iterator["RayPool"]:
-    """Without an address, Ray is started here."""
+def ray_pool(address: str | None, workers: int | None, demand: int) -> Iterator["RayPool"]:
+    """Without an address, Ray is started here. `demand` is how many workers could be busy."""
     if address is None:
         workers = min(
-            workers or max(1, int(get_num_cpus(override_docker_cpu_warning=True))), islands
+            workers or max(1, int(get_num_cpus(override_docker_cpu_warning=True))), demand
         )
-    with local_ray(workers or 1) if address is None else remote_ray(address):
+    # Ray would tell of each dead worker on standard output. The scheduler deals with those.
+    with (
+        patch("ray._private.worker.print_to_stdstream"),
+        local_ray(workers or 1) if address is None else remote_ray(address),
+    ):
         pool = RayPool(workers)
         try:
-            pool.gather(islands)
+            pool.gather(demand)
             yield pool
         finally:
             pool.close()
@@ -59,20 +64,20 @@ class RayPool:
         self._class: Any = ray.remote(num_cpus=1, scheduling_strategy="SPREAD")(IslandHost)
         self._failed_starts = 0
 
-    def gather(self, islands: int) -> None:
+    def gather(self, demand: int) -> None:
         free = int(ray.available_resources().get("CPU", 0))
         deadline = time.monotonic() + GATHERING_SECONDS
-        self.want(islands)
+        self.want(demand)
         while len(self.workers()) < min(free, len(self._actors)) and time.monotonic() < deadline:
             self.wait(0.2)
-            self.want(islands)
+            self.want(demand)
 
     def workers(self) -> list[Joined]:
         return [Joined(number, actor.node) for number, actor in self._actors.items() if actor.node]
 
-    def want(self, islands: int) -> None:
+    def want(self, workers: int) -> None:
         pending = [number for number, actor in self._actors.items() if not actor.node]
-        wanted = min(islands, self._most or len(self._actors) - len(pending) + MOST_PENDING)
+        wanted = min(workers, self._most or len(self._actors) - len(pending) + MOST_PENDING)
         for _ in range(wanted - len(self._actors)):
             handle = self._class.remote()
             self._actors[next(self._numbers)] = _Actor(

@@ -1,4 +1,4 @@
-"""A user's Python function or class, carried as source so that it reaches every worker."""
+"""A user's function, class or program files, carried as source so that it reaches every worker."""
 
 import ast
 import base64
@@ -16,6 +16,7 @@ from cutexp.errors import InputError
 from cutexp.files.atomic import write_whole
 from cutexp.files.digest import digest
 from cutexp.files.places import scratch_folder
+from cutexp.files.streams import STDERR, prints_to
 from cutexp.files.text import read_bytes
 
 MAX_BYTES = 20_000_000  # of all files together
@@ -26,7 +27,7 @@ _users_modules: set[str] = set()
 
 @dataclass(frozen=True)
 class Code:
-    module: str
+    module: str  # empty for a program
     attribute: str
     files: dict[str, str] = field(default_factory=dict)  # relative path: content, in base64
     origin: str = ""  # the folder that they were read from
@@ -36,6 +37,13 @@ class Code:
     def digest(self) -> str:
         return digest([self.module, self.attribute, self.files, self.installed])
 
+    @cached_property
+    def contents(self) -> dict[str, bytes]:
+        contents = {name: base64.b64decode(text) for name, text in self.files.items()}
+        if any(Path(name).anchor or ".." in Path(name).parts for name in contents):
+            raise ImportError("a carried file lies outside its folder")
+        return contents
+
     @property
     def built_in(self) -> bool:
         return self.module.startswith("cutexp.")
@@ -43,8 +51,7 @@ class Code:
     def load(self) -> Any:
         key = (self.origin, self.digest)
         if key not in _loaded:
-            module = self._import_carried() if self.files else importlib.import_module(self.module)
-            _loaded[key] = getattr(module, self.attribute)
+            _loaded[key] = getattr(self._import(), self.attribute)
         return _loaded[key]
 
     def check(self, place: str) -> Any:
@@ -56,6 +63,12 @@ class Code:
                 f"{place}: cannot load {self.attribute} from {self.module}: "
                 f"{type(error).__name__}: {error}"
             ) from error
+
+    def _import(self) -> Any:
+        if self.built_in:
+            return importlib.import_module(self.module)
+        with prints_to(STDERR):
+            return self._import_carried() if self.files else importlib.import_module(self.module)
 
     def _import_carried(self) -> Any:
         folder = str(self._folder())
@@ -83,10 +96,7 @@ class Code:
 
     def _folder(self) -> Path:
         """The user's own folder where it is at hand and unchanged, else a copy."""
-        contents = {name: base64.b64decode(text) for name, text in self.files.items()}
-        if any(Path(name).is_absolute() or ".." in Path(name).parts for name in contents):
-            raise ImportError("a carried file lies outside its folder")
-        origin = Path(self.origin)
+        contents, origin = self.contents, Path(self.origin)
         if all(_holds(origin / name, content) for name, content in contents.items()):
             return origin
         copy = scratch_folder() / "code" / self.digest
@@ -122,9 +132,14 @@ def find_code(target: str, folders: Sequence[Path], place: str, data: Sequence[s
 
 
 def _carry(folder: Path, module: str, attribute: str, place: str, data: Sequence[str]) -> Code:
-    """Gather the module, what it imports from the same folder, and its data files."""
+    files = carry_files(folder, [*_sources(folder, module), *data], place)
+    return Code(module, attribute, files, str(folder))
+
+
+def carry_files(folder: Path, names: Sequence[str | Path], place: str) -> dict[str, str]:
+    """These files, and what those in Python import from the same folder."""
     contents: dict[str, bytes] = {}
-    waiting = [*_sources(folder, module), *(folder / name for name in data)]
+    waiting = [folder / name for name in names]
     while waiting:
         path = waiting.pop()
         if not path.is_relative_to(folder) or ".." in path.relative_to(folder).parts:
@@ -138,8 +153,7 @@ def _carry(folder: Path, module: str, attribute: str, place: str, data: Sequence
         if path.suffix == ".py":
             for imported in _imports(contents[name], Path(name), place):
                 waiting.extend(_sources(folder, imported))
-    files = {name: base64.b64encode(contents[name]).decode() for name in sorted(contents)}
-    return Code(module, attribute, files, str(folder))
+    return {name: base64.b64encode(contents[name]).decode() for name in sorted(contents)}
 
 
 def _sources(folder: Path, module: str) -> Iterator[Path]:

@@ -9,12 +9,18 @@ import math
 import struct
 import sys
 import zlib
-from dataclasses import fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass
 from typing import Any
 
 import numpy as np
 
 MARK = b"cutexp\n"
+# Where the dataclasses that format 1 names are to be found.
+_MOVED = {
+    "cutexp.islands.flight:Checkpoint": "cutexp.islands.checkpoint:Checkpoint",
+    "cutexp.islands.flight:Parcel": "cutexp.islands.checkpoint:Parcel",
+    "cutexp.islands.island:Harvest": "cutexp.islands.harvest:Harvest",
+}
 
 
 class DamagedError(ValueError):
@@ -84,11 +90,16 @@ def _encode(value: Any, blocks: list[bytes]) -> Any:
 
 
 def _rebuild(name: str, values: dict[str, Any]) -> Any:
-    """Stored data imports nothing and calls nothing: it only fills in a loaded dataclass."""
-    module, _, title = name.partition(":")
+    """Stored data imports nothing and names nothing to call: it fills in a loaded dataclass."""
+    module, _, title = _MOVED.get(name, name).partition(":")
     kind = vars(sys.modules[module]).get(title) if module in sys.modules else None
     if not (isinstance(kind, type) and is_dataclass(kind)):
         raise DamagedError(f"it holds an unknown {name}")
+    for field in fields(kind):  # one that was added since, with a default
+        if field.name not in values and field.default_factory is not MISSING:
+            values[field.name] = field.default_factory()
+        elif field.default is not MISSING:
+            values.setdefault(field.name, field.default)
     if values.keys() != {field.name for field in fields(kind)}:
         raise DamagedError(f"it holds another version of {name}")
     rebuilt: Any = object.__new__(kind)

@@ -1,144 +1,134 @@
-"""What a worker does: it holds many islands, and advances them a step at a time."""
+"""What a worker does: it holds many islands, advances them a step at a time, and makes calls."""
 
 import math
 import time
-import traceback
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
 
-from cutexp.algorithms.choice import AlgorithmChoice
 from cutexp.algorithms.nsga2 import NSGA2
-from cutexp.files.places import PACKAGE
-from cutexp.islands.island import Harvest, Island
+from cutexp.islands.calls.supply import Supply
+from cutexp.islands.calls.table import calls_key
+from cutexp.islands.island import Island
 from cutexp.islands.local import run_here
-from cutexp.islands.outcome import Outcome, combine
+from cutexp.islands.messages import SLICE, Call, Job, Reply, Step, Task
+from cutexp.islands.outcome import combine
 from cutexp.islands.plan import Search
-from cutexp.pareto.indicators import Box
-from cutexp.pareto.population import Population
 from cutexp.problems.loading import build_problem
 from cutexp.problems.problem import Problem
+from cutexp.problems.simulation.caller import Overdue
+from cutexp.problems.simulation.failure import CallError, describe, too_many_failed
 from cutexp.support.compiled import loading_seconds
 
-SLICE = 1.0  # seconds after which a step reports back
-
-
-@dataclass(frozen=True)
-class Job:
-    """A run, as a worker needs to know it."""
-
-    id: str
-    problem: str  # its digest
-    algorithms: tuple[AlgorithmChoice, ...]
-    search: Search
-    seed: int
-    box: Box | None
-
-
-@dataclass(slots=True)
-class Step:
-    run: str
-    island: int
-    job: Job | None = None  # opens the island on this host
-    saved: bytes | None = None  # the state to open it with
-    save_after: float = math.inf  # seconds of work between saved states
-    migrants: list[Population] | None = None
-    hand_over: bool = False  # save the island and give it up, so that it can move
-
-
-@dataclass(slots=True)
-class Reply:
-    run: str
-    island: int
-    seconds: float = 0.0
-    evaluations: int = 0
-    epoch: int = 0
-    saved: bytes | None = None
-    emigrants: Population | None = None  # the island has reached a migration
-    harvest: Harvest | None = None  # the island has finished
-    outcome: Outcome | None = None  # so has the run, which has no other island
-    error: str = ""
-    handed_over: bool = False
+_ANYTHING = (Exception, SystemExit, Overdue)  # that users' code may raise, or be interrupted by
 
 
 @dataclass
-class Call:
-    """Steps travel together, since a message costs about as much as a step."""
-
-    steps: list[Step] = field(default_factory=list)
-    problems: dict[str, dict[str, Any]] = field(default_factory=dict)  # new to this host
-    abandoned: list[str] = field(default_factory=list)  # runs that have failed
-    warm_up: Job | None = None  # a run whose kernels to compile ahead of its time limit
-
-
-@dataclass
-class _Guest:
+class _Resident:
     island: Island
     job: Job
     save_after: float
     unsaved: float = 0.0
+    reported: float = field(default_factory=time.monotonic)  # when it last said what it has found
 
 
 class Host:
-    def __init__(self) -> None:
+    def __init__(self, among_workers: bool = False) -> None:
+        self._among_workers = among_workers
         self._problems: dict[str, Problem] = {}
-        self._guests: dict[tuple[str, int], _Guest] = {}
+        self._supplies: dict[str, Supply] = {}
+        self._residents: dict[tuple[str, int], _Resident] = {}
 
     def answer(self, call: Call) -> list[Reply]:
         self._problems |= {key: Problem.from_json(text) for key, text in call.problems.items()}
         for run in call.abandoned:
-            self._guests = {key: guest for key, guest in self._guests.items() if key[0] != run}
+            self._residents = {key: one for key, one in self._residents.items() if key[0] != run}
         if call.warm_up:
             _warm_up(call.warm_up, len(self._problems[call.warm_up.problem].objectives))
-        return [self._attempt(step) for step in call.steps]
+        return [self._perform(call.task)] if call.task else list(map(self._attempt, call.steps))
+
+    def close(self) -> None:
+        for supply in self._supplies.values():
+            supply.caller.close()
+
+    def _supply(self, problem: Problem) -> Supply:
+        key = calls_key(problem) + repr(problem.spec.simulator)
+        if key not in self._supplies:
+            self._supplies[key] = Supply(problem, logged=True, among_workers=self._among_workers)
+        return self._supplies[key]
+
+    def _perform(self, task: Task) -> Reply:
+        reply, started = Reply(task.run, -1), time.monotonic()
+        try:
+            supply = self._supply(self._problems[task.problem])
+            supply.contained = task.contained
+            reply.calls = supply.make(task.inputs, task.may_fail, started + SLICE)
+        except _ANYTHING as error:
+            reply.error = describe(error)
+        reply.seconds = time.monotonic() - started
+        return reply
 
     def _attempt(self, step: Step) -> Reply:
         started = time.monotonic() - loading_seconds()  # which is no cost of the algorithm
+        key, island = (step.run, step.island), None
+        reply = Reply(*key)
         try:
-            reply = self._take(step)
-        except (Exception, SystemExit) as error:  # users' code may raise anything
-            self._guests.pop((step.run, step.island), None)
-            reply = Reply(step.run, step.island, error=_describe(error))
+            if step.job:
+                self._residents[key] = self._open(step, step.job)
+            island = self._residents[key].island
+            self._take(step, self._residents[key], reply)
+        except _ANYTHING as error:
+            reply = Reply(*key, error=describe(error))
+            if isinstance(error, CallError):
+                reply.error = too_many_failed(step.may_fail, reply.error)
+            reply.so_far = island and island.so_far()
+        if island:
+            reply.evaluations, reply.epoch = island.evaluations, island.progress.epoch
+            reply.calls = island.supply and island.supply.take_made()
+        if reply.error or reply.harvest or reply.outcome or reply.handed_over:
+            self._residents.pop(key, None)
         reply.seconds = time.monotonic() - loading_seconds() - started
         return reply
 
-    def _take(self, step: Step) -> Reply:
-        key = (step.run, step.island)
-        if step.job:
-            self._guests[key] = self._open(step, step.job)
-        guest = self._guests[key]
-        island = guest.island
-        if step.migrants:
-            island.receive(step.migrants)
+    def _take(self, step: Step, resident: _Resident, reply: Reply) -> None:
+        island, supply, job = resident.island, resident.island.supply, resident.job
+        if supply:
+            supply.begin(step.direct, step.contained, step.may_fail, step.answer)
+        if step.delivery:
+            island.receive(step.delivery.migrants, step.delivery.on_target)
         started = time.monotonic()
-        arrived = not step.hand_over and island.advance(
-            started + min(SLICE, guest.save_after - guest.unsaved)
-        )
-        guest.unsaved += time.monotonic() - started
-        found = island.progress.found
-        reply = Reply(*key, evaluations=found.evaluations, epoch=island.progress.epoch)
+        seconds = min(step.seconds, resident.save_after - resident.unsaved)
+        arrived = not step.hand_over and island.advance(started + seconds)
+        resident.unsaved += time.monotonic() - started
         if arrived and island.in_last_epoch:
-            del self._guests[key]
-            if guest.job.search.islands.count == 1:
-                reply.outcome = combine([found], guest.job.search, guest.job.box)
+            if job.search.islands.count == 1:
+                reply.outcome = combine([island.progress.found], job.search, job.box)
             else:
-                reply.harvest = found
-            return reply
+                reply.harvest = island.progress.found
+            return
+        through_driver = supply is not None and not supply.direct
         if arrived:
             reply.emigrants = island.emigrants()
-        if step.hand_over or guest.unsaved >= guest.save_after:
-            reply.saved, guest.unsaved = island.save(), 0.0
-        if step.hand_over:
-            del self._guests[key]
-            reply.handed_over = True
-        return reply
+        elif through_driver and not step.hand_over and len(island.unscored):
+            reply.request = island.unscored
+        # An island that waits leaves, or its next step would queue behind another's slow call.
+        waits = through_driver and (arrived or reply.request is not None)
+        reply.handed_over = step.hand_over or (waits and island.algorithm.resumable)
+        if reply.handed_over or resident.unsaved >= resident.save_after:
+            reply.saved, resident.unsaved = island.save(), 0.0
+        paused = supply is not None and not arrived
+        if step.timed or waits or paused or time.monotonic() >= resident.reported + SLICE:
+            reply.so_far, resident.reported = island.so_far(), time.monotonic()
 
-    def _open(self, step: Step, job: Job) -> _Guest:
+    def _open(self, step: Step, job: Job) -> _Resident:
+        problem = self._problems[job.problem]
         algorithm = job.algorithms[step.island % len(job.algorithms)].build()
-        island = Island(self._problems[job.problem], algorithm, job.search, job.seed, step.island)
+        supply = self._supply(problem) if problem.users_simulator else None
+        island = Island(
+            problem, algorithm, job.search, job.seed, step.island, job.box, job.start, supply
+        )
         if step.saved:
             island.restore(step.saved)
-        return _Guest(island, job, step.save_after if algorithm.resumable else math.inf)
+        return _Resident(island, job, step.save_after if algorithm.resumable else math.inf)
 
 
 def _warm_up(job: Job, objectives: int) -> None:
@@ -151,12 +141,3 @@ def _warm_up(job: Job, objectives: int) -> None:
         with suppress(Exception):  # the run itself will report it
             algorithm = choice.build() if choice.code.built_in else NSGA2()
             run_here(toy, [algorithm], Search(budget=3 * algorithm.population), 0, None)
-
-
-def _describe(error: BaseException) -> str:
-    """The error, and the last line of the user's own code that it passed."""
-    frames = traceback.extract_tb(error.__traceback__)
-    outside = [frame for frame in frames if not frame.filename.startswith(str(PACKAGE))]
-    own = [frame for frame in outside if "site-packages" not in frame.filename] or outside
-    place = f" ({own[-1].filename}, line {own[-1].lineno})" if own else ""
-    return f"{type(error).__name__}: {str(error)[:2000]}{place}"

@@ -14,24 +14,16 @@ from numpy.random import PCG64, Generator, SeedSequence
 from cutexp.algorithms.base import Algorithm
 from cutexp.algorithms.operators import clipped
 from cutexp.files.packing import pack, unpack
+from cutexp.islands.calls.supply import Supply
+from cutexp.islands.calls.table import scored_from
+from cutexp.islands.harvest import Harvest
 from cutexp.islands.plan import Search
-from cutexp.pareto.archive import updated
+from cutexp.islands.stopping import STALL, TARGET, LastGain, StopRules
+from cutexp.pareto.indicators import Box
 from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem
-from cutexp.support.arrays import Floats, Points
-
-FILING = 2_500  # evaluations between updates of the archive, which is cheaper fed in bulk
-
-
-@dataclass
-class Harvest:
-    """What an island has found so far."""
-
-    archive: Population
-    closest: Population  # while the archive is empty, the point of least violation
-    history: list[Floats]  # the archive's objectives at each of the curve's marks
-    evaluations: int = 0
-    non_finite: int = 0
+from cutexp.problems.simulation.failure import CallError
+from cutexp.support.arrays import Points
 
 
 @dataclass
@@ -46,16 +38,30 @@ class Progress:
     state: Any = None  # the algorithm's
     generations: int = 0
     epoch: int = 0  # migrations received
+    first_size: int = 0  # how many points the algorithm starts from
+    last_gain: LastGain | None = None
 
 
 class Island:
+    """With a `supply`, a user's simulator is reached through that."""
+
     def __init__(
-        self, problem: Problem, algorithm: Algorithm[Any], search: Search, seed: int, index: int
+        self,
+        problem: Problem,
+        algorithm: Algorithm[Any],
+        search: Search,
+        seed: int,
+        index: int,
+        box: Box | None = None,
+        start: Points | None = None,
+        supply: Supply | None = None,
     ) -> None:
         self.problem, self.algorithm, self.search = problem, algorithm.for_problem(problem), search
         self.budget = search.share(search.budget, index)
         self.marks = [search.share(mark, index) for mark in search.marks]
         self.rng = Generator(PCG64(SeedSequence(seed, spawn_key=(index,))))
+        self.supply, self.rules = supply, StopRules(problem, search, box)
+        self.start = None if start is None else start[index :: search.islands.count]
         nobody = problem.no_points
         self.progress = Progress(Harvest(nobody, nobody, []), nobody, nobody)
 
@@ -67,22 +73,39 @@ class Island:
 
     @property
     def in_last_epoch(self) -> bool:
-        return self.progress.epoch == self.search.migrations
+        return self.progress.epoch == self.search.migrations or bool(self.progress.found.stopped)
+
+    @property
+    def evaluations(self) -> int:
+        return self.progress.found.evaluations + len(self.progress.partial)
+
+    @property
+    def unscored(self) -> Points:
+        """The rest of the generation that is under way."""
+        asked, partial = self.progress.asked, self.progress.partial
+        return partial.points if asked is None else asked[len(partial) :]
+
+    def so_far(self) -> Harvest:
+        progress = self.progress
+        return progress.found.extended(
+            progress.partial, progress.unfiled, self.marks, self.search.archive
+        )
 
     def advance(self, deadline: float = math.inf) -> bool:
-        """Search up to the next migration or the budget's end; False if `deadline` came first.
+        """Search up to the next migration or the end. False if it paused before that.
 
-        Where it stops for a deadline changes nothing in the result.
+        It pauses at `deadline`, and where its supply lacks a call. No pause changes the result.
         """
-        progress = self.progress
+        progress, found = self.progress, self.progress.found
         goal = self.budget
         if not self.in_last_epoch:
             goal = (progress.epoch + 1) * self.search.islands.interval
-        while progress.found.evaluations < goal:
-            self._generation(deadline)
-            if progress.found.evaluations < goal and time.monotonic() > deadline:
+        while found.evaluations < goal and not found.stopped:
+            if not self._generation(deadline):
                 return False
-        self._file()
+            if found.evaluations < goal and not found.stopped and time.monotonic() > deadline:
+                return False
+        found.file(progress.unfiled, self.search.archive)
         return True
 
     def emigrants(self) -> Population:
@@ -94,39 +117,68 @@ class Island:
         shift = self.progress.epoch * 0.6180339887 % 1
         return archive.take(((np.arange(count) + shift) * (len(archive) / count)).astype(np.int64))
 
-    def receive(self, parcels: list[Population]) -> None:
-        progress, migrants = self.progress, Population.together(parcels)
+    def receive(self, migrants: Population, on_target: bool = False) -> None:
+        """`on_target`: one of the senders has met the run's target."""
+        progress = self.progress
         progress.epoch += 1
-        if progress.found.evaluations < self.budget:
+        if progress.found.evaluations >= self.budget:
+            return
+        if on_target:
+            self._stop(TARGET)
+        else:
             progress.unfiled.append(migrants)
             arrivals = migrants.best(self.algorithm.population)
             progress.state = self.algorithm.receive(progress.state, arrivals)
 
-    def _generation(self, deadline: float) -> None:
-        progress = self.progress
+    def _generation(self, deadline: float) -> bool:
+        progress, found = self.progress, self.progress.found
         if progress.asked is None:
-            progress.asked = self._ask()[: self.budget - progress.found.evaluations]
-        scored = self.problem.score(progress.asked[len(progress.partial) :], deadline)
+            progress.asked = self._ask()[: self.budget - found.evaluations]
+        scored = self._score(progress.asked[len(progress.partial) :], deadline)
         if len(scored) < len(progress.asked):
             scored = progress.partial.join(scored)
             if len(scored) < len(progress.asked):
                 progress.partial = scored
-                return
+                return False
             progress.partial = scored.part(0, 0)
-        self._record(scored)
+        found.record(scored, progress.unfiled, self.marks, self.search.archive)
         progress.asked, progress.latest = None, scored
-        if progress.found.evaluations == self.budget:
-            return  # the last generation may be cut short, and nothing follows it
+        if found.evaluations == self.budget or (self.rules.apply and self._stops()):
+            return True  # the last generation may be cut short, and nothing follows it
         if progress.generations:
             progress.state = self.algorithm.tell(progress.state, scored, self.rng)
         else:
-            progress.state = self.algorithm.start(scored, self.budget, self.rng)
+            first = scored.best(progress.first_size) if self._too_many(scored) else scored
+            progress.state = self.algorithm.start(first, self.budget, self.rng)
         progress.generations += 1
+        return True
+
+    def _too_many(self, first: Population) -> bool:
+        return len(first) > self.progress.first_size > 0
+
+    def _score(self, points: Points, deadline: float) -> Population:
+        if self.supply is None:
+            return self.problem.score(points, deadline)
+        supply, failed = self.supply, self.progress.found.failed
+        inputs = self.problem.simulator_inputs(points)
+        outputs, failures = supply.outputs(inputs, len(failed), deadline)
+        scored = scored_from(self.problem, points, outputs, failures)
+        for row, key in failures.items():
+            if key not in failed:
+                failed.append(key)
+            if len(failed) > supply.may_fail:
+                self.progress.partial = self.progress.partial.join(scored.part(0, row + 1))
+                raise CallError(supply.table.failures[key])
+        return scored
 
     def _ask(self) -> Points:
         width = len(self.problem.variables)
         if not self.progress.generations:
-            return self.algorithm.first_points(width, self.rng)
+            first = self.algorithm.first_points(width, self.rng)
+            self.progress.first_size = len(first)
+            return (
+                first if self.start is None else np.vstack((self.start, first[len(self.start) :]))
+            )
         asked = np.ascontiguousarray(self.algorithm.ask(self.progress.state, self.rng), np.float64)
         points = clipped(asked) if asked.ndim == 2 and asked.shape[1] == width else asked[:0]
         if not len(points):
@@ -136,26 +188,19 @@ class Island:
             )
         return points
 
-    def _record(self, scored: Population) -> None:
-        """Feed the archive, pausing at each mark so that all curves are read at the same counts."""
-        found, unfiled = self.progress.found, self.progress.unfiled
-        end, start = found.evaluations + len(scored), 0
-        while len(found.history) < len(self.marks) and self.marks[len(found.history)] <= end:
-            stop = self.marks[len(found.history)] - found.evaluations
-            unfiled.append(scored.part(start, stop))
-            self._file()
-            found.history.append(found.archive.objectives)
-            start = stop
-        unfiled.append(scored.part(start) if start else scored)
-        if end // FILING > found.evaluations // FILING:
-            self._file()
-        found.evaluations = end
-        found.non_finite += int(np.count_nonzero(scored.violation == math.inf))
+    def _stops(self) -> bool:
+        progress, found = self.progress, self.progress.found
+        found.file(progress.unfiled, self.search.archive)
+        if self.rules.reached(found):
+            self._stop(TARGET)
+        elif self.rules.stall:
+            progress.last_gain = self.rules.last_gain(found, progress.last_gain)
+            if found.evaluations - progress.last_gain.evaluations >= self.rules.stall:
+                self._stop(STALL)
+        return bool(found.stopped)
 
-    def _file(self) -> None:
-        found, unfiled = self.progress.found, self.progress.unfiled
-        if any(map(len, unfiled)):
-            found.archive = updated(found.archive, unfiled, self.search.archive)
-            if not len(found.archive):
-                found.closest = Population.together([found.closest, *unfiled]).best(1)
-        unfiled.clear()
+    def _stop(self, rule: str) -> None:
+        found = self.progress.found
+        found.stopped = rule
+        if self.search.islands.migrate:
+            found.last_parcel = self.emigrants()

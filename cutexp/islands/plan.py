@@ -1,7 +1,7 @@
 """All that determines a run's result."""
 
 from functools import cache
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -41,7 +41,16 @@ class Islands(Schema):
             return [(island - 1) % self.count]
         if self.topology == "star" and island > 0:
             return [0]
-        return [other for other in range(self.count) if other != island]
+        return [*range(island), *range(island + 1, self.count)]
+
+
+class Stop(Schema):
+    """What ends a run before its budget does."""
+
+    target: float | str | None = None  # a value of the one objective, a hypervolume, or conditions
+    stall: Annotated[int, Field(ge=1)] | None = None  # evaluations without progress
+    tolerance: Annotated[float, Field(ge=0)] = 1e-4  # the least relative gain that is progress
+    seconds: Annotated[float, Field(gt=0)] | None = None
 
 
 class Search(Schema):
@@ -50,6 +59,14 @@ class Search(Schema):
     budget: Annotated[int, Field(ge=1, le=10**12)] = 20_000
     archive: Annotated[int, Field(ge=30, le=100_000)] = DEFAULT_SIZE
     islands: Islands = Islands()
+    start: str | None = None  # a table of settings to score first
+    stop: Stop = Stop()
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """`start` and `stop` only as far as they are used, so that other runs' ids ignore them."""
+        used = self.model_dump(include={"start", "stop"}, exclude_defaults=True)
+        return self.model_dump(exclude={"start", "stop"}) | used
 
     def check(self, algorithms: int) -> None:
         if self.budget < self.islands.count:
@@ -73,11 +90,11 @@ class Search(Schema):
     @property
     def marks(self) -> tuple[int, ...]:
         """The evaluations at which the convergence curve is measured."""
-        return _marks(self.budget)
+        return curve_marks(self.budget)
 
 
 @cache
-def _marks(budget: int) -> tuple[int, ...]:
+def curve_marks(budget: int) -> tuple[int, ...]:
     first = min(FIRST_CURVE_POINT, max(1, budget // CURVE_POINTS))
     spaced = np.geomspace(first, budget, CURVE_POINTS).round().astype(np.int64)
     return tuple(sorted(set(spaced.tolist())))

@@ -7,7 +7,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Protocol
 
-from cutexp.islands.host import Call, Host, Reply
+from cutexp.islands.host import Host
+from cutexp.islands.messages import Call, Reply
+from cutexp.problems.simulation.caller import Overdue
 
 
 @dataclass
@@ -34,7 +36,7 @@ class Pool(Protocol):
     def workers(self) -> list[Joined]:
         """Those that are ready now."""
 
-    def want(self, islands: int) -> None:
+    def want(self, workers: int) -> None:
         """How many workers could be kept busy."""
 
     def send(self, worker: int, call: Call, seconds: float | None) -> None:
@@ -56,7 +58,7 @@ class InlinePool:
     def workers(self) -> list[Joined]:
         return [Joined(0, "local")]
 
-    def want(self, islands: int) -> None:
+    def want(self, workers: int) -> None:
         return
 
     def send(self, worker: int, call: Call, seconds: float | None) -> None:
@@ -73,9 +75,8 @@ class InlinePool:
     def dismiss(self, worker: int) -> None:
         raise RuntimeError("this process cannot be dismissed; its calls end by an alarm")
 
-
-class _Overdue(SystemExit):
-    """Passes a simulator's own `except Exception`."""
+    def close(self) -> None:
+        self._host.close()
 
 
 @contextmanager
@@ -86,7 +87,7 @@ def _alarm(seconds: float | None) -> Iterator[None]:
         return
 
     def ring(*_: object) -> None:
-        raise _Overdue("time limit")
+        raise Overdue("time limit")
 
     before = signal.signal(signal.SIGALRM, ring)
     signal.setitimer(signal.ITIMER_REAL, max(seconds, 0) + 0.05)

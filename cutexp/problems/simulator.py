@@ -1,19 +1,40 @@
-"""Calls a user's Python function for the quantities that no formula gives."""
+"""Finds and checks a problem's simulator, and calls it outside a run."""
 
 import inspect
-import time
-from collections.abc import Mapping
+import math
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from cutexp.errors import InputError
-from cutexp.files.code import Code
+from cutexp.errors import InputError, StudyError
+from cutexp.files.code import Code, find_code
+from cutexp.problems.live_code import LiveCode
+from cutexp.problems.simulation import program
+from cutexp.problems.simulation.caller import Caller, Terms
+from cutexp.problems.simulation.failure import Failure
+from cutexp.problems.simulation.function import call_with_arrays
 from cutexp.problems.simulator_schema import Simulator
 from cutexp.support.arrays import Floats
 
 
+def find_simulator(
+    simulator: Simulator, live: LiveCode | None, folders: Sequence[Path], place: str
+) -> tuple[Simulator, Code]:
+    """Its code, looked up in `folders`. A program's files lie in the first of them."""
+    if simulator.command:
+        return program.gather(simulator, folders[0].resolve(), place)
+    if live and (simulator.isolated or simulator.timeout):
+        raise InputError(
+            f"{place}: 'isolated' and 'timeout' run the function in another process, so name it "
+            "as 'file.py:name'."
+        )
+    return simulator, live or find_code(simulator.function, folders, place, simulator.files)
+
+
 def check_signature(code: Code, simulator: Simulator, inputs: list[str], place: str) -> None:
+    if simulator.command:
+        return
     function = code.check(place)
     try:
         inspect.signature(function).bind(**dict.fromkeys([*inputs, *simulator.options]))
@@ -26,40 +47,33 @@ def check_signature(code: Code, simulator: Simulator, inputs: list[str], place: 
         return  # compiled functions have no signature to check
 
 
-def simulate(code: Code, simulator: Simulator, inputs: dict[str, Any], deadline: float) -> Floats:
-    """A row of outputs a point. Past `deadline`, a point-at-a-time function leaves the rest."""
-    function = code.load()
-    count = len(next(iter(inputs.values())))
-    table = np.empty((count, len(simulator.outputs)))
-    if simulator.vectorized:
-        _store(function(**inputs, **simulator.options), simulator, table)
-        return table
-    for row, values in enumerate(
-        zip(*(column.tolist() for column in inputs.values()), strict=True)
-    ):
-        arguments = dict(zip(inputs, values, strict=True))
-        _store(function(**arguments, **simulator.options), simulator, table[row : row + 1])
-        if time.monotonic() > deadline:
-            return table[: row + 1]
-    return table
+def check_installed(code: Code | None, simulator: Simulator | None) -> None:
+    """For calls that this machine is to make."""
+    if code and simulator and simulator.command and not program.executable(simulator, code):
+        raise InputError(
+            f"The simulator's program '{simulator.command[0]}' is neither on the PATH nor in "
+            f"{code.origin}. Install it, or give its full path."
+        )
 
 
-def _store(returned: Any, simulator: Simulator, rows: Floats) -> None:
-    names = simulator.outputs
-    if isinstance(returned, tuple) and len(returned) == len(names):
-        returned = dict(zip(names, returned, strict=True))
-    elif len(names) == 1 and not isinstance(returned, Mapping):
-        returned = {names[0]: returned}
-    for column, name in enumerate(names):
-        if not isinstance(returned, Mapping) or returned.get(name) is None:
-            raise ValueError(
-                f"{simulator.function} must return a dict with {', '.join(names)}; "
-                f"'{name}' is missing from {repr(returned)[:80]}"
-            )
-        values = np.asarray(returned[name], np.float64).reshape(-1)
-        if len(values) != len(rows):
-            raise ValueError(
-                f"{simulator.function} returned {len(values)} value(s) of '{name}' "
-                f"for {len(rows)} point(s)"
-            )
-        rows[:, column] = values
+def simulate(
+    code: Code, simulator: Simulator, inputs: dict[str, Any], deadline: float = math.inf
+) -> Floats:
+    """A row of outputs a point. Past `deadline`, a point-at-a-time simulator leaves the rest."""
+    if code.built_in and simulator.vectorized:
+        return call_with_arrays(code.load(), simulator, inputs)
+    check_installed(code, simulator)
+    with Caller(code, simulator) as caller:
+        results = caller.call(inputs, Terms(deadline=deadline))
+    for failure in results.failures.values():
+        raise as_error(failure, caller)
+    return results.outputs
+
+
+def as_error(failure: Failure, caller: Caller) -> BaseException:
+    """For a call outside a study: the function's own error, where this process saw it."""
+    if caller.last_error:
+        return caller.last_error
+    folder = Path(tempfile.mkdtemp(prefix="cutexp-failed-"))
+    failure.write_to(folder)
+    return StudyError(f"A call of the simulator failed: {failure.message}. See {folder}.")

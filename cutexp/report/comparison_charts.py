@@ -77,7 +77,7 @@ def convergence_chart(result: ProblemResult) -> Chart:
         if not variant.curves:
             continue
         gaps = [result.reference.gap(curve) for curve in variant.curves]
-        gaps += [np.full(len(variant.marks), np.inf)] * variant.count("failed")
+        gaps += [np.full(len(variant.marks), np.inf)] * (len(variant.runs) - len(gaps))
         low, middle, high = _drawable(quartiles(np.array(gaps)))
         x, known = variant.marks.astype(np.float64), np.isfinite(high)
         outline = np.append(x[known], x[known][::-1]), np.append(low[known], high[known][::-1])

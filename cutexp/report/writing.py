@@ -12,8 +12,11 @@ from cutexp.charts.chart import Chart
 from cutexp.errors import InputError
 from cutexp.files.atomic import write_whole
 from cutexp.report.findings import Findings, ProblemFindings, remember
+from cutexp.study.call_tables import write_call_tables
+from cutexp.study.derived import write_derived
+from cutexp.study.pooled_box import settle_box
 from cutexp.study.store import Store
-from cutexp.support.csv_text import write_csv
+from cutexp.support.csv_text import csv_text, write_csv
 from cutexp.support.text_table import TextTable
 
 _PAIR_COLUMNS = ("problem", "first", "second", "p", "p_holm", "a12", "significant")
@@ -29,8 +32,11 @@ def write_results(
 
     `announce` gets the findings before any file is written.
     """
+    for problem in store.manifest.problems:
+        settle_box(store, problem)
     results = [result for result in measure_study(store) if result.variants]
     if not results:
+        write_call_tables(store)
         raise InputError(f"{store.folder} has no finished run. Run the study's command again.")
     verdicts, overall = [judge(result) for result in results], judge_overall(results)
     problems = [
@@ -51,13 +57,15 @@ def write_results(
     }
     write_run_tables(store, measures)
     rows = [row for result in results for row in result.summary_rows()]
-    write_csv(store.folder / "summary.csv", rows, list(rows[0]))
+    write_derived(store, "summary.csv", csv_text([rows[0], *(row.values() for row in rows)]))
     written = [store.folder / f"{name}.csv" for name in ("runs", "fronts", "curves", "summary")]
+    written += write_call_tables(store)
     if page:
         written += _write_report(store, results, verdicts, overall, figures)
     else:
         (store.folder / "report.html").unlink(missing_ok=True)  # it would be out of date
-    remember(store, findings, written)
+    if not store.unwritable:
+        remember(store, findings, written)
     return findings
 
 

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from cutexp.files.secrets import scrubbed
-from cutexp.islands.flight import ActiveRun
+from cutexp.islands.active_run import ActiveRun
+from cutexp.islands.outcome import Outcome, curve_in
+from cutexp.pareto.indicators import Box
 from cutexp.problems.assessment import explain_closest
 from cutexp.problems.problem import Problem
 from cutexp.support.arrays import Floats, Ints
@@ -42,8 +44,8 @@ def _nothing() -> Floats:
 
 @dataclass
 class RunRecord:
-    status: str  # ok, infeasible or failed
-    message: str = ""  # a failed run's error, or the limits that the closest point breaks
+    status: str  # ok, infeasible, failed, or partial: unfinished, with its best so far
+    message: str = ""  # why it did not finish, or the limits that the closest point breaks
     finished: float = field(default_factory=time.time)
     seconds: float = 0.0
     evaluations: int = 0
@@ -57,27 +59,54 @@ class RunRecord:
     objectives: Floats = field(default_factory=_nothing)  # all minimised
     marks: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     curve: Floats = field(default_factory=lambda: np.empty(0))  # hypervolume, or the least value
+    stopped: str = ""  # the rule that ended it before its budget: target, stall or time
+    failed_calls: int = 0
+    # Where the box is pooled: the front at each mark, and the box that `curve` is measured in.
+    history: list[Floats] = field(default_factory=list)
+    box: list[tuple[float, ...]] = field(default_factory=list)
+
+    @property
+    def complete(self) -> bool:
+        return self.status in ("ok", "infeasible")
+
+    @property
+    def has_front(self) -> bool:
+        return self.status in ("ok", "partial")
+
+    def curve_at(self, marks: Ints) -> Floats:
+        """At the marks of the whole budget. After a run's end, its last value holds."""
+        places = np.searchsorted(self.marks, marks, "right") - 1
+        return self.curve[np.maximum(places, 0)]
+
+    def measure_in(self, box: Box) -> bool:
+        """Whether the curve had to be measured again."""
+        if not self.history or self.box == [box.ideal, box.nadir]:
+            return False
+        self.curve, self.box = curve_in(box, self.history), [box.ideal, box.nadir]
+        return True
 
 
-def record_of(flight: ActiveRun, problem: Problem) -> RunRecord:
-    kept, outcome = flight.kept, flight.outcome
+def record_of(run: ActiveRun, outcome: Outcome | None, error: str, problem: Problem) -> RunRecord:
+    kept = run.kept
     record = RunRecord(
         "failed",
-        scrubbed(flight.error),
+        scrubbed(error),
         seconds=kept.seconds,
-        evaluations=sum(flight.evaluations.values()),
         nodes=sorted(kept.nodes),
         migrations=kept.migrations,
         node_crossings=kept.crossings,
     )
     if outcome is None:
         return record
-    points = outcome.front if len(outcome.front) else outcome.closest
     record.evaluations, record.non_finite = outcome.evaluations, outcome.non_finite
+    record.failed_calls = outcome.failed_calls
+    if error and not len(outcome.front):
+        return record
+    points = outcome.front if len(outcome.front) else outcome.closest
     record.values, record.outputs = problem.decode(points.points), points.outputs
-    record.objectives = points.objectives
-    record.marks, record.curve = np.array(flight.job.search.marks), outcome.curve
-    record.status = "ok" if len(outcome.front) else "infeasible"
+    record.objectives, record.stopped = points.objectives, "" if error else outcome.stopped
+    record.marks, record.curve, record.history = outcome.marks, outcome.curve, outcome.history
+    record.status = "partial" if error else "ok" if len(outcome.front) else "infeasible"
     if not len(outcome.front):
         record.message = explain_closest(problem, record.values, record.outputs)
     return record

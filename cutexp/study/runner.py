@@ -1,42 +1,58 @@
 """Runs what a study's folder is missing."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, nullcontext
+import logging
+import time
+from collections import Counter, defaultdict
+from contextlib import AbstractContextManager, ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
 from typing import Protocol
 
-from cutexp.islands.flight import ActiveRun, Checkpoint
-from cutexp.islands.host import Job
+from cutexp.islands.active_run import ActiveRun
+from cutexp.islands.calls.noise import noise_caution
+from cutexp.islands.checkpoint import Checkpoint
+from cutexp.islands.messages import Job
 from cutexp.islands.pool import InlinePool, Pool
-from cutexp.islands.scheduler import Scheduler, Tolerances
+from cutexp.islands.scheduler import Scheduler, Tolerances, demand_of
 from cutexp.problems.baseline import published_points
 from cutexp.problems.problem import Problem
-from cutexp.reference.best_known import best_known
-from cutexp.study.basis import ScoringBasis, box_from, box_here, needs_pilot, pilot_jobs
+from cutexp.problems.simulator import check_installed
+from cutexp.study.basis import ScoringBasis
+from cutexp.study.call_log import CallLog, log_path
 from cutexp.study.grid import Grid
 from cutexp.study.placement import settled
+from cutexp.study.pooled_box import measure_for_now, settle_box
 from cutexp.study.records import RunRecord, record_of
 from cutexp.study.settings import Settings
 from cutexp.study.store import Store
-from cutexp.study.variant import Variant
+from cutexp.study.variant import RESULTS_VERSION, Variant
+from cutexp.study.watch import Display, Watch
 from cutexp.support.background import Background
 
-SIMULATED = "it has a simulator"
+__all__ = ["Display", "Listener", "Runner", "Silent"]
 
+log = logging.getLogger(__name__)
 
-class Display(Protocol):
-    def show(self, activity: str, done: float | None = None, total: int | None = None) -> None: ...
+HELD_SECONDS = 30  # that runs wait for their pooled box, so that a quick study logs each only once
+CHECKPOINT_REST = 10  # times as long as writing one took, if that was slow
+SLOW_WRITE = 0.05
 
 
 class Listener(Protocol):
     def stored(self, run: str, record: RunRecord | None) -> None:
-        """A run that the folder already held comes without its record."""
+        """A run that the folder already held, or that was measured anew, comes without a record."""
+
+    def progressed(self, run: str, evaluations: int, curve: dict[int, float]) -> None:
+        """A run is under way. `curve` holds the points of its curve that it has passed."""
 
     def idle(self) -> None:
         """Called several times a second."""
 
 
 class Silent:
-    def show(self, activity: str, done: float | None = None, total: int | None = None) -> None:
+    def show(
+        self, activity: str, done: float | None = None, total: int | None = None, detail: str = ""
+    ) -> None:
         return
 
 
@@ -45,106 +61,152 @@ class Runner:
         self.problems, self.settings = grid.problems, settings
         self.store, self.display = store, display
         self.missing: list[tuple[Variant, int]] = []
-        self.finished: list[str] = []
+        self.finished: dict[str, list[str]] = defaultdict(list)  # by problem
         for variant in grid.variants:
             for seed in sorted(variant.seeds):
                 record = store.read_run(variant.run_id(seed))
-                if record and record.status != "failed":
-                    self.finished.append(variant.run_id(seed))
+                if record and record.complete:
+                    self.finished[variant.problem.digest].append(variant.run_id(seed))
                 else:
                     self.missing.append((variant, seed))
-        self.reused = len(self.finished)
-        self._total = self.reused + len(self.missing)
+        self.reused = self._done = sum(map(len, self.finished.values()))
+        self._left = Counter(variant.problem.digest for variant, _ in self.missing)
+        for key in self._left if settings.cluster.mode != "remote" else ():
+            check_installed(self.problems[key].code, self.problems[key].spec.simulator)
         self._unmeasured = [one for one in self.problems.values() if not self._refresh(one)]
+        self._logs: dict[Path, CallLog] = {}
+        self._log_paths: dict[str, Path] = {}
+        self._held: list[str] = []
+        self._hold_until = self._next_checkpoint = 0.0
 
     @property
     def has_work(self) -> bool:
         return bool(self.missing or self._unmeasured)
 
     def run(self, listener: Listener) -> None:
-        self._listener = listener
-        piloted = [one for one in self._unmeasured if one.code and needs_pilot(one)]
-        measuring = Background(lambda: [_measure(p) for p in self._unmeasured if p not in piloted])
-        with self._pool(bool(piloted)) as pool:
-            if self._unmeasured:
+        self._listener, settings = listener, self.settings
+        measuring = Background(lambda: list(map(ScoringBasis.find, self._unmeasured)))
+        with self._pool() as pool, ExitStack() as self._open_logs:
+            if any(not problem.users_simulator for problem in self._unmeasured):
                 self.display.show("Finding the best known results")
             for basis in measuring.result():
                 self.store.write_basis(basis)
-            tolerances = Tolerances(
-                self.settings.checkpoint_interval, self.settings.time_limit, self.settings.retries
+            for key in self.problems:
+                if not self._left[key]:
+                    self._conclude(key)
+                elif not self._basis(key).pooled:
+                    self._announce(self.finished[key])
+            total, logs = self.reused + len(self.missing), self._logs.values()
+            self._watch = Watch(self.store, self.display, total, logs, listener.progressed)
+            self._hold_until = time.monotonic() + HELD_SECONDS
+            allowed = Tolerances(
+                settings.checkpoint_interval,
+                settings.time_limit,
+                settings.retries,
+                settings.max_failed_calls,
             )
-            scheduler = Scheduler(pool, self.problems, tolerances, self)
-            errors = self._pilot(scheduler, piloted)
-            for run in self.finished:
-                listener.stored(run, None)
-            for run, record in self._records(scheduler, errors):
-                self.store.write_run(run, record)
-                self.finished.append(run)
-                listener.stored(run, record)
-
-    def _records(
-        self, scheduler: Scheduler, errors: dict[str, str]
-    ) -> Iterator[tuple[str, RunRecord]]:
-        jobs = []
-        for variant, seed in self.missing:
-            basis = self.store.read_basis(variant.problem.digest)
-            if variant.problem.digest in errors or basis is None:
-                error = f"the pilot run failed: {errors[variant.problem.digest]}"
-                yield variant.run_id(seed), RunRecord("failed", error)
-            else:
-                jobs.append(variant.job(seed, basis.box))
-        for flight in scheduler.run(jobs):
-            yield flight.job.id, record_of(flight, self.problems[flight.job.problem])
+            jobs = [self._job(variant, seed) for variant, seed in self.missing]
+            for run in Scheduler(pool, self.problems, allowed, self).run(jobs):
+                self._store(run)
 
     def checkpoint_of(self, job: Job) -> Checkpoint | None:
         return self.store.read_checkpoint(job.id)
 
-    def keep(self, flight: ActiveRun) -> None:
-        self.store.write_checkpoint(flight.job.id, flight.kept)
+    def log_of(self, problem: Problem) -> CallLog:
+        if problem.digest not in self._log_paths:
+            self._log_paths[problem.digest] = log_path(self.store, problem)
+        path = self._log_paths[problem.digest]
+        if path not in self._logs:
+            opened = CallLog(self.store, problem, self.settings.max_failed_calls)
+            self._logs[path] = self._open_logs.enter_context(closing(opened))
+        return self._logs[path]
 
-    def advanced(self, flights: Iterable[ActiveRun], workers: int) -> None:
+    def keep(self, run: ActiveRun) -> None:
+        if (started := time.monotonic()) >= self._next_checkpoint:
+            self.store.write_checkpoint(run.job.id, run.kept)
+            run.unwritten = False
+            if (took := time.monotonic() - started) > SLOW_WRITE:
+                self._next_checkpoint = started + CHECKPOINT_REST * took
+
+    def advanced(self, scheduler: Scheduler) -> None:
+        if self._held and time.monotonic() > self._hold_until:
+            self._release(self._held)
         self._listener.idle()
-        under_way = sum(sum(one.evaluations.values()) / one.job.search.budget for one in flights)
-        activity = "Running" if workers else "Waiting for a free CPU in the cluster"
-        self.display.show(activity, min(len(self.finished) + under_way, self._total), self._total)
+        self._watch.look(scheduler, self._done)
 
-    def _pool(self, piloting: bool) -> AbstractContextManager[Pool]:
+    def _basis(self, problem: str) -> ScoringBasis:
+        basis = self.store.read_basis(problem)
+        assert basis is not None
+        return basis
+
+    def _job(self, variant: Variant, seed: int) -> Job:
+        basis = self._basis(variant.problem.digest)
+        return variant.job(seed, None if basis.pooled else basis.box)
+
+    def _store(self, run: ActiveRun) -> None:
+        key, basis = run.job.problem, self._basis(run.job.problem)
+        record = record_of(run, run.outcome, run.error, self.problems[key])
+        if record.failed_calls > self.settings.max_failed_calls:
+            # The next command may make those calls again, and replays the rest from the log.
+            self.log_of(self.problems[key]).note_failed_run()
+            self.store.drop_checkpoint(run.job.id)
+        if record.status == "failed" and (before := self.store.read_run(run.job.id)):
+            record = replace(before, message=record.message) if before.has_front else record
+        measure_for_now(self.store, basis, record)
+        self.store.write_run(run.job.id, record)
+        self._watch.saw(self.problems[key], record)
+        self.finished[key].append(run.job.id)
+        self._done += 1
+        self._left[key] -= 1
+        if basis.pooled:
+            self._held.append(run.job.id)
+        else:
+            self._listener.stored(run.job.id, record)
+        if not self._left[key] and self.problems[key].users_simulator:
+            self._note_noise(basis)
+            if basis.pooled:
+                self._conclude(key)
+
+    def _conclude(self, problem: str) -> None:
+        """All of the problem's runs are stored."""
+        settle_box(self.store, problem)
+        runs, held = self.finished[problem], set(self._held)
+        self._announce([run for run in runs if run not in held])
+        self._release([run for run in runs if run in held])
+
+    def _announce(self, runs: list[str]) -> None:
+        for run in runs:
+            self._listener.stored(run, None)
+
+    def _release(self, runs: list[str]) -> None:
+        released = set(runs)
+        self._held = [run for run in self._held if run not in released]
+        for run in runs:
+            self._listener.stored(run, self.store.read_run(run))
+
+    def _note_noise(self, basis: ScoringBasis) -> None:
+        if caution := noise_caution(basis.problem, self.log_of(basis.problem).table.sample):
+            log.warning("%s", caution)
+            basis.notes = [caution]
+            self.store.write_basis(basis)
+
+    def _pool(self) -> AbstractContextManager[Pool]:
         cluster = settled(self.settings.cluster, self.missing)
-        if cluster.mode == "none" or not (self.missing or piloting):
-            return nullcontext(InlinePool())
+        if cluster.mode == "none" or not self.missing:
+            return closing(InlinePool())
         self.display.show("Starting Ray" if cluster.mode == "local" else "Joining the cluster")
         from cutexp.cluster.pool import ray_pool  # slow to import, and often not needed
 
-        islands = sum(variant.search.islands.count for variant, _ in self.missing)
+        demand = sum(demand_of(one.job(seed, None), one.problem) for one, seed in self.missing)
         address = (cluster.address or "auto") if cluster.mode == "remote" else None
-        return ray_pool(address, cluster.workers, max(islands, 1))
+        return ray_pool(address, cluster.workers, demand)
 
     def _refresh(self, problem: Problem) -> bool:
         """Keep a stored basis, with the file's present units, set-up and baseline."""
         published = published_points(problem)
         stored = self.store.read_basis(problem.digest)
-        if stored is None or (stored.box is None and len(problem.objectives) > 1):
+        if stored is None or stored.results_version != RESULTS_VERSION:
             return False
         stored.problem, stored.published = problem, published
         self.store.write_basis(stored)
         return True
-
-    def _pilot(self, scheduler: Scheduler, problems: list[Problem]) -> dict[str, str]:
-        """Simulators' pilots run on the workers, where a crash is survived. Returns the errors."""
-        attempts = {problem.digest: pilot_jobs(problem) for problem in problems}
-        errors: dict[str, str] = {}
-        while jobs := [left.pop(0) for left in attempts.values() if left]:
-            for flight in scheduler.run(jobs):
-                key = flight.job.problem
-                box = box_from(flight.outcome) if flight.outcome else None
-                self.store.write_basis(ScoringBasis(self.problems[key], box, None, SIMULATED))
-                self.store.drop_checkpoint(flight.job.id)
-                errors[key] = flight.error
-                if box:
-                    del attempts[key], errors[key]
-        return errors
-
-
-def _measure(problem: Problem) -> ScoringBasis:
-    front, unsolved = (None, SIMULATED) if problem.code else best_known(problem)
-    return ScoringBasis(problem, box_here(problem), front, unsolved, published_points(problem))

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from cutexp.islands.plan import Islands, Search
+from cutexp.islands.plan import Islands, Search, Stop
 from cutexp.problems.fields import Text
 from cutexp.support.validation import Schema
 
@@ -43,6 +43,7 @@ class Settings(Search, Seeds):
     checkpoint_interval: Seconds = 30.0
     time_limit: Seconds | None = None  # of one run's work, over all its islands
     retries: Annotated[int, Field(ge=0, le=100)] = 3
+    max_failed_calls: Annotated[int, Field(ge=0)] = 0  # of a simulator, in each run
 
 
 # The settings that a grid can sweep, besides `algorithm.*` and `problem.constants.*`.
@@ -50,11 +51,12 @@ AXES = (
     *("problem", "algorithm", "budget", "archive", "seed", "seeds"),
     *("material", "machine", "confidence"),
     *(f"islands.{key}" for key in Islands.model_fields),
+    *("start", *(f"stop.{key}" for key in Stop.model_fields)),
 )
 CONSTANT, TUNING = "problem.constants.", "algorithm."
 KEYS = (
     *AXES,
-    *(key for key in Settings.model_fields if key not in ("islands", "mlflow")),
+    *(key for key in Settings.model_fields if key not in ("islands", "mlflow", "stop")),
     *(f"cluster.{key}" for key in Cluster.model_fields),
     *(f"mlflow.{key}" for key in Tracking.model_fields),
     "experiment",

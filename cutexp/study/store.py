@@ -4,7 +4,7 @@ import json
 import logging
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
@@ -15,20 +15,33 @@ from filelock import FileLock, Timeout
 from cutexp.errors import InputError, StudyError
 from cutexp.files.atomic import PARTIAL, write_whole
 from cutexp.files.packing import DamagedError, pack, unpack
-from cutexp.islands.flight import Checkpoint
+from cutexp.islands.checkpoint import Checkpoint
 from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import Manifest, RunRecord, VariantEntry
 
 log = logging.getLogger(__name__)
 
-FORMAT_VERSION = 1
-MANIFEST = "study.json"
-_OURS = ("config.yaml", "runs.csv", "fronts.csv", "curves.csv", "summary.csv", "report.html")
+FORMAT_VERSION = 2
+MANIFEST, EARLIER = "study.json", "earlier"
+_OURS = (
+    "config.yaml",
+    "runs.csv",
+    "fronts.csv",
+    "curves.csv",
+    "summary.csv",
+    "report.html",
+    "calls.csv",
+)
 
 
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        # An earlier grid is a study of its own, but for the runs and calls, which it shares.
+        above = folder.resolve().parent
+        is_earlier = above.name == EARLIER and (above.parent / MANIFEST).is_file()
+        self.home = above.parent if is_earlier else folder
+        self.unwritable: set[Path] = set()  # derived files that could not be replaced
         self._bases: dict[str, ScoringBasis] = {}
         self._damaged: set[Path] = set()
         path = folder / MANIFEST
@@ -69,7 +82,8 @@ class Store:
         try:
             for pattern in (f".*{PARTIAL}", f"*/.*{PARTIAL}"):
                 for leftover in self.folder.glob(pattern):
-                    leftover.unlink()
+                    with suppress(PermissionError):
+                        leftover.unlink()
             yield
         finally:
             lock.release()
@@ -87,13 +101,31 @@ class Store:
 
     def write_manifest(self, manifest: Manifest) -> None:
         try:
-            if (self.folder / MANIFEST).exists() and self.manifest == manifest:
-                return
+            if (self.folder / MANIFEST).exists():
+                if self.manifest == manifest:
+                    return
+                self._set_aside(manifest)
         except InputError:
             log.warning("%s is cut short or damaged, and is written again.", self.folder / MANIFEST)
         content = {"format_version": FORMAT_VERSION} | asdict(manifest)
         write_whole(self.folder / MANIFEST, json.dumps(content, indent=1, ensure_ascii=False))
         self.manifest = manifest
+
+    def _set_aside(self, successor: Manifest) -> None:
+        """Keep the present grid under earlier/, if some stored run would else be in none."""
+        leaving = (self.stored_runs() & set(self.manifest.run_ids)) - set(successor.run_ids)
+        before = [path.parent for path in self.folder.glob(f"{EARLIER}/*/{MANIFEST}")]
+        for folder in before if leaving else ():
+            with suppress(InputError):
+                leaving -= set(Store(folder).manifest.run_ids)
+        if not leaving:
+            return
+        last = max((int(one.name) for one in before if one.name.isdecimal()), default=0)
+        bases = [f"problems/{problem}.bin" for problem in self.manifest.problems]
+        for name in (*bases, "config.yaml", MANIFEST):
+            if (self.folder / name).is_file():
+                copy = self.folder / EARLIER / str(last + 1) / name
+                write_whole(copy, (self.folder / name).read_bytes())
 
     def read_run(self, run: str) -> RunRecord | None:
         plain = self._read("runs", run)
@@ -101,8 +133,17 @@ class Store:
 
     def write_run(self, run: str, record: RunRecord) -> None:
         write_whole(self._path("runs", run), pack(vars(record)))
-        if record.status != "failed":  # a run that ran out of time may go on from it
+        self._drop("live", run)
+        if record.complete:  # a run that ran out of time may go on from it
             self.drop_checkpoint(run)
+
+    def read_live(self, run: str) -> RunRecord | None:
+        """The best so far of a run that is under way, or was interrupted."""
+        plain = self._read("live", run)
+        return plain and RunRecord(**plain)
+
+    def write_live(self, run: str, record: RunRecord) -> None:
+        write_whole(self._path("live", run), pack(vars(record)))
 
     def stored_runs(self) -> set[str]:
         return {path.stem for path in (self.folder / "runs").glob("*.bin")}
@@ -114,7 +155,7 @@ class Store:
         write_whole(self._path("checkpoints", run), pack(checkpoint))
 
     def drop_checkpoint(self, run: str) -> None:
-        self._path("checkpoints", run).unlink(missing_ok=True)
+        self._drop("checkpoints", run)
 
     def read_basis(self, problem: str) -> ScoringBasis | None:
         if problem not in self._bases and (plain := self._read("problems", problem)):
@@ -130,8 +171,14 @@ class Store:
     def _path(self, kind: str, name: str) -> Path:
         return self.folder / kind / f"{name}.bin"
 
+    def _drop(self, kind: str, name: str) -> None:
+        with suppress(FileNotFoundError, PermissionError):  # Windows, while it is being read
+            self._path(kind, name).unlink()
+
     def _read(self, kind: str, name: str) -> Any:
         path = self._path(kind, name)
+        if self.home is not self.folder and not path.exists():
+            path = self.home / kind / path.name
         try:
             return unpack(path.read_bytes())
         except FileNotFoundError:

@@ -7,11 +7,14 @@ from typing import Any
 from cutexp.algorithms.choice import AlgorithmChoice
 from cutexp.files.digest import digest
 from cutexp.files.secrets import without_secrets
-from cutexp.islands.host import Job
+from cutexp.islands.messages import Job
 from cutexp.islands.plan import Search
+from cutexp.islands.stopping import StopRules
 from cutexp.pareto.indicators import Box
 from cutexp.problems.problem import Problem
+from cutexp.problems.start_points import start_points
 from cutexp.study.settings import CONSTANT, TUNING, flatten
+from cutexp.support.arrays import Points
 
 RESULTS_VERSION = 2  # raise it when a change to the search alters results, so that runs are redone
 
@@ -25,10 +28,21 @@ class Variant:
     label: str = ""
     given: dict[str, Any] = field(default_factory=dict)  # settings that went into the problem
 
+    def __post_init__(self) -> None:
+        StopRules(self.problem, self.search, None)  # a mistake in them shows before launch
+
+    @cached_property
+    def start(self) -> Points | None:
+        table = self.search.start
+        return None if table is None else start_points(self.problem, table, self.search.budget)
+
     @cached_property
     def digest(self) -> str:
         algorithms = [[one.name, one.code.digest, one.settings] for one in self.algorithms]
-        return digest([RESULTS_VERSION, self.problem.digest, algorithms, self.search.model_dump()])
+        search = self.search.settings | (
+            {} if self.start is None else {"start": self.start.tolist()}
+        )
+        return digest([RESULTS_VERSION, self.problem.digest, algorithms, search])
 
     @property
     def algorithm(self) -> str:
@@ -44,7 +58,7 @@ class Variant:
                     tuning[TUNING + key].append(value)
         return without_secrets(
             {key: v[0] if len(v) == 1 else "+".join(map(str, v)) for key, v in tuning.items()}
-            | flatten(self.search.model_dump())
+            | flatten(self.search.settings)
             | {CONSTANT + name: value for name, value in self.problem.constants.items()}
             | self.given
         )
@@ -54,6 +68,8 @@ class Variant:
         shown = {key: value for one in self.algorithms for key, value in one.changed.items()}
         islands = self.search.islands.model_dump(exclude_defaults=True)
         shown |= {"islands" if key == "count" else key: value for key, value in islands.items()}
+        used = flatten(self.search.settings).items()
+        shown |= {key: value for key, value in used if key.startswith(("start", "stop."))}
         shown |= {key: getattr(self.search, key) for key in also}
         parts = (f"{key}={value}" for key, value in without_secrets(shown).items())
         return " ".join([self.algorithm, *(part.removesuffix(".0") for part in parts)])
@@ -63,4 +79,5 @@ class Variant:
         return "r" + digest([self.digest, seed])[:15]
 
     def job(self, seed: int, box: Box | None) -> Job:
-        return Job(self.run_id(seed), self.problem.digest, self.algorithms, self.search, seed, box)
+        run, problem = self.run_id(seed), self.problem.digest
+        return Job(run, problem, self.algorithms, self.search, seed, box, self.start)

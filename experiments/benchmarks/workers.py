@@ -1,8 +1,8 @@
 """Islands on Ray, start-up aside. CPU time is that of the driver and all of Ray's processes."""
 
 import statistics
+import tempfile
 import time
-from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -10,12 +10,15 @@ from pathlib import Path
 import psutil
 
 from cutexp.cluster.pool import ray_pool
-from cutexp.islands.flight import ActiveRun
-from cutexp.islands.host import Job
+from cutexp.islands.active_run import ActiveRun
 from cutexp.islands.local import run_here
+from cutexp.islands.messages import Job
 from cutexp.islands.pool import Pool
 from cutexp.islands.scheduler import Scheduler, Tolerances
+from cutexp.problems.problem import Problem
+from cutexp.study.call_log import CallLog
 from cutexp.study.overrides import parse_overrides
+from cutexp.study.store import Store
 from cutexp.workflow import plan_study
 from experiments.benchmarks.timing import judge, race, show
 
@@ -37,7 +40,10 @@ class Runs:
         scheduler = Scheduler(
             pool, {self.problem.digest: self.problem}, Tolerances(30, None, 0), self
         )
-        return [flight.outcome.curve[-1] for flight in scheduler.run(self.jobs) if flight.outcome]
+        with tempfile.TemporaryDirectory() as folder:
+            if self.problem.users_simulator:
+                self.log = CallLog(Store(Path(folder)), self.problem, 0)
+            return [run.outcome.curve[-1] for run in scheduler.run(self.jobs) if run.outcome]
 
     def here(self) -> list[float]:
         algorithms = [choice.build() for choice in self.variant.algorithms]
@@ -49,10 +55,13 @@ class Runs:
     def checkpoint_of(self, job: Job) -> None:
         return
 
-    def keep(self, flight: ActiveRun) -> None:
-        return
+    def log_of(self, problem: Problem) -> CallLog:
+        return self.log
 
-    def advanced(self, flights: Iterable[ActiveRun], workers: int) -> None:
+    def keep(self, run: ActiveRun) -> None:
+        run.unwritten = False
+
+    def advanced(self, scheduler: Scheduler) -> None:
         return
 
 

@@ -4,6 +4,7 @@ import pickle
 import random
 from collections import deque
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -11,12 +12,15 @@ from cutexp import InputError, load_problem, optimize
 from cutexp.algorithms.choice import AlgorithmFile
 from cutexp.files.catalog import Catalog
 from cutexp.files.packing import pack, unpack
-from cutexp.islands import scheduler
-from cutexp.islands.host import Host, Job
+from cutexp.islands import workers
+from cutexp.islands.host import Host
 from cutexp.islands.local import run_here
+from cutexp.islands.messages import Job
 from cutexp.islands.plan import Islands, Search
 from cutexp.islands.pool import Answered, InlinePool, Joined, Lost
 from cutexp.islands.scheduler import Scheduler, Tolerances
+from cutexp.study.call_log import CallLog
+from cutexp.study.store import Store
 from tests.support import calls, simulated_problem
 
 JABRI = load_problem("jabri")
@@ -30,15 +34,19 @@ class Keeper:
     """An observer that keeps checkpoints in a dictionary."""
 
     def __init__(self, disk):
-        self.disk = disk
+        self.disk, self.log = disk, None
 
     def checkpoint_of(self, job):
         return unpack(self.disk[job.id]) if job.id in self.disk else None
 
-    def keep(self, flight):
-        self.disk[flight.job.id] = pack(flight.kept)
+    def keep(self, run):
+        self.disk[run.job.id], run.unwritten = pack(run.kept), False
 
-    def advanced(self, flights, workers):
+    def log_of(self, problem):
+        self.log = self.log or CallLog(Store(Path()), problem, 1000)
+        return self.log
+
+    def advanced(self, scheduler):
         pass
 
 
@@ -76,8 +84,8 @@ class Chaos(Keeper):
         self.handed_over += sum(reply.handed_over for reply in replies or ())
         return [Answered(worker, pickle.loads(pickle.dumps(replies)))] if replies else []
 
-    def advanced(self, flights, workers):
-        assert workers == len(self.hosts)
+    def advanced(self, scheduler):
+        assert len(scheduler.workers) == len(self.hosts)
 
 
 def job(number, names, **islands):
@@ -109,27 +117,27 @@ def test_no_fault_changes_a_result(seed):
         chaos = Chaos(1000 * seed + attempt, disk, lifetime=60 * attempt)
         tolerances = Tolerances([1e-9, 1e-3, 3e-3][seed % 3], None, 100)
         try:
-            for flight in Scheduler(chaos, {JABRI.digest: JABRI}, tolerances, chaos).run(
+            for run in Scheduler(chaos, {JABRI.digest: JABRI}, tolerances, chaos).run(
                 jobs.values()
             ):
-                search = jobs[flight.job.id].search
-                assert pack(flight.outcome) == pack(alone(jobs.pop(flight.job.id)))
+                search = jobs[run.job.id].search
+                assert pack(run.outcome) == pack(alone(jobs.pop(run.job.id)))
                 links = sum(len(search.islands.sources(at)) for at in range(search.islands.count))
-                assert flight.kept.migrations == links * search.migrations
+                assert run.kept.migrations == links * search.migrations
         except DriverKilledError:
             continue
 
 
 def test_an_idle_worker_takes_over_a_slow_island(monkeypatch):
-    monkeypatch.setattr(scheduler, "BATCH", 1e-9)  # every step now counts as slow
+    monkeypatch.setattr(workers, "BATCH", 1e-9)  # every step now counts as slow
     one, chaos = job(1, ["nsga2"], count=8), Chaos(1, {}, lifetime=-1)
-    (flight,) = Scheduler(chaos, {JABRI.digest: JABRI}, Tolerances(30, None, 100), chaos).run([one])
+    (run,) = Scheduler(chaos, {JABRI.digest: JABRI}, Tolerances(30, None, 100), chaos).run([one])
     assert chaos.handed_over > 0
-    assert pack(flight.outcome) == pack(alone(one))
+    assert pack(run.outcome) == pack(alone(one))
 
 
 def test_of_many_runs_in_flight_the_oldest_ends_first(monkeypatch):
-    monkeypatch.setattr(scheduler, "BATCH", 1e9)  # every run is admitted at once
+    monkeypatch.setattr(workers, "BATCH", 1e9)  # every run is admitted at once
     slow = load_problem(simulated_problem().removeprefix("problem="))
     jobs = [replace(job(at, ["random"], count=2), problem=slow.digest) for at in range(4)]
     tolerances = Tolerances(30, None, 0)

@@ -81,24 +81,18 @@ def test_an_error_or_a_hang_fails_that_run_alone(cli):
         *HERE,
     )
     assert result.code == 1
-    assert read("s").status.tolist() == ["ok", "failed", "failed"]
+    assert read("s").status.tolist() == ["ok", "failed", "failed"]  # at their first point
     assert "ValueError: chatter at full speed" in result.out
     assert "sim.py, line" in result.out
     assert "time_limit=2" in read("s").message[2]
 
 
-def test_a_failed_pilot_fails_the_runs_with_its_error(cli):
-    write("model.py", "def f(**_): raise OSError('no licence')")
-    text = (PROBLEM % "false").replace("{y: {minimize: y}}", "{y: {minimize: y}, z: {minimize: x}}")
-    assert cli(f"problem={write('p.yaml', text)}", "name=s", *HERE).code == 1
-    assert "no licence" in read("s").message[0]
-
-
 def test_only_recommend_simulate_calls_the_simulator_afterwards(cli):
     cli(simulated_problem(), "budget=300", "name=s", *HERE)
-    assert len(calls()) == 300
+    made = len(calls())
+    assert made == len(read("s", "calls")) <= 300
     assert "not rounded" in cli("recommend", "s").out
-    assert len(calls()) == 300
+    assert len(calls()) == made
     Path("sim.py").unlink()  # the study has its own copy
     settings = json.loads(cli("recommend", "s", "--simulate", "--json").out)["settings"]
     assert settings["x"] == round(settings["x"], 3)
