@@ -16,12 +16,11 @@ from cutexp.files.atomic import write_whole
 from cutexp.files.catalog import Catalog
 from cutexp.files.digest import digest
 from cutexp.files.places import scratch_folder
-from cutexp.islands.local import run_here
 from cutexp.islands.plan import Search
 from cutexp.pareto.archive import DEFAULT_SIZE
 from cutexp.problems.assessment import explain_closest
 from cutexp.problems.loading import load_problem
-from cutexp.study.basis import box_here
+from cutexp.solving.single_run import measured_run
 from cutexp.study.settings import Seeds
 from cutexp.support.validation import validated
 
@@ -36,7 +35,7 @@ if TYPE_CHECKING:
 class Result:
     """One run. Tables have the user's own names, units and signs."""
 
-    status: str  # ok or infeasible
+    status: str  # ok, infeasible, or partial where too many calls failed
     front: pd.DataFrame  # a row a point; no rows if infeasible
     curve: pd.DataFrame  # `evaluations`, and `hypervolume` or `best` so far
     hypervolume: float | None  # with two or more objectives
@@ -44,7 +43,10 @@ class Result:
     evaluations: int
     non_finite: int  # points at which the model gave NaN or inf
     closest: pd.DataFrame  # if infeasible, one row: the point of least violation
-    message: str  # if infeasible, the limits that it breaks
+    message: str  # if infeasible, the limits that it breaks; if partial, the last failure
+    stopped: str = ""  # target, stall or time, if a rule of `stop` ended it
+    failed_calls: int = 0
+    notes: tuple[str, ...] = ()  # cautions about the simulator and the box
 
 
 def optimize(
@@ -55,33 +57,33 @@ def optimize(
     seed: int = 0,
     islands: int | dict[str, Any] = 1,
     archive: int = DEFAULT_SIZE,
+    start: "TableSource | None" = None,
+    stop: Mapping[str, Any] | None = None,
+    max_failed_calls: int = 0,
     **settings: Any,
 ) -> Result:
     """Run one search in this process. Further keywords are the algorithm's settings."""
     problem = load_problem(problem)
     problem.check_scorable()
     layout = islands if isinstance(islands, dict) else {"count": islands}
-    search = validated(
-        Search, {"budget": budget, "archive": archive, "islands": layout}, "optimize"
-    )
+    content = {"budget": budget, "archive": archive, "islands": layout, "stop": stop or {}}
+    search = validated(Search, content, "optimize")
     algorithms = _algorithms(algorithm, settings)
     search.check(len(algorithms))
-    box = box_here(problem)
-    outcome = run_here(
-        problem, algorithms, search, validated(Seeds, {"seed": seed}, "optimize").seed, box
-    )
+    seed = validated(Seeds, {"seed": seed}, "optimize").seed
+    outcome, box = measured_run(problem, algorithms, search, seed, start, max_failed_calls)
     front, closest = outcome.front, outcome.closest
     nearest = problem.decode(closest.points), closest.outputs
     quality = outcome.curve if box else outcome.curve * problem.signs[0]
     known = np.isfinite(quality)
     curve = pd.DataFrame(
         {
-            "evaluations": np.array(search.marks)[known],
+            "evaluations": outcome.marks[known],
             "hypervolume" if box else "best": quality[known],
         }
     )
     return Result(
-        "ok" if len(front) else "infeasible",
+        "partial" if outcome.error else "ok" if len(front) else "infeasible",
         problem.frame(problem.decode(front.points), front.outputs),
         curve,
         float(quality[-1]) if box else None,
@@ -89,7 +91,10 @@ def optimize(
         outcome.evaluations,
         outcome.non_finite,
         problem.frame(*nearest),
-        "" if len(front) else explain_closest(problem, *nearest),
+        outcome.error or ("" if len(front) else explain_closest(problem, *nearest)),
+        outcome.stopped,
+        outcome.failed_calls,
+        tuple(outcome.notes),
     )
 
 

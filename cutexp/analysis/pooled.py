@@ -28,24 +28,30 @@ def basis_of(store: Store, problem: str) -> ScoringBasis:
 
 
 def records_of(store: Store, problem: str) -> Iterator[RunRecord]:
-    variants = (variant for variant in store.manifest.variants if variant.problem == problem)
-    return filter(None, (store.read_run(run) for variant in variants for run in variant.runs))
+    """Those of its stored runs, and the best so far of those that are under way."""
+    for variant in store.manifest.variants:
+        for run in variant.runs if variant.problem == problem else ():
+            # In this order, since a run that ends meanwhile is stored before its live record goes.
+            live, record = store.read_live(run), store.read_run(run)
+            yield from filter(None, [record] if record and record.complete else [record, live])
 
 
 def pool_fronts(basis: ScoringBasis, records: Iterable[RunRecord]) -> Candidates:
     problem = basis.problem
     front = problem.no_points
     size = POOLED_SIZE if len(problem.objectives) <= 2 else POOLED_SIZE_MANY
-    closest = []
+    closest, partial = [], []
     for record in records:
         if record.status == "infeasible":
             closest.append((record.values, record.outputs))
-        elif record.status == "ok":
+        elif record.has_front:
+            partial += [record.message] * (record.status == "partial")
             own = Population(
                 record.values, record.objectives, np.zeros(len(record.values)), record.outputs
             )
             front = updated(front, [own], size)
-    return Candidates(problem, front, closest)
+    notes = [f"This is the best so far. A run is partial: {why}." for why in partial[:1]]
+    return Candidates(problem, front, closest, [*notes, *basis.notes])
 
 
 def known_points(basis: ScoringBasis) -> Population:

@@ -40,7 +40,7 @@ def recommend(
     runs = pool_fronts(basis, records_of(store, key))
     card = make_card(with_known(runs, basis), wish)
     if card is None:
-        raise StudyError(f"No run of {problem.label} has a result. See runs.csv.")
+        raise StudyError(f"No run of {problem.label} has a result yet. See runs.csv.")
     if not problem.outputs and _needs_a_search(problem, wish, card):
         # The front holds the best points without the limit, which need not be the best within it.
         searched = solve(problem, wish)

@@ -10,6 +10,7 @@ import numpy as np
 from cutexp.analysis.measures import BEATEN, SUCCESS, Reference, final_measures, quality_name
 from cutexp.analysis.pooled import basis_of, pool_fronts, records_of, with_known
 from cutexp.card.candidates import Candidates
+from cutexp.islands.plan import curve_marks
 from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import RunRecord, VariantEntry
 from cutexp.study.store import Store
@@ -27,7 +28,10 @@ class RunResult:
     seconds: float
     non_finite: int
     measures: dict[str, float]
-    loss: float  # what runs are ranked by; inf if infeasible or failed
+    loss: float  # what runs are ranked by; inf unless its status is ok
+    evaluations: int = 0
+    stopped: str = ""
+    failed_calls: int = 0
 
 
 @dataclass
@@ -35,7 +39,7 @@ class VariantResult:
     entry: VariantEntry
     runs: list[RunResult] = field(default_factory=list)
     marks: Ints = field(default_factory=lambda: np.empty(0, np.int64))
-    curves: list[Floats] = field(default_factory=list)  # of the runs that did not fail
+    curves: list[Floats] = field(default_factory=list)  # of the complete runs, at `marks`
     rank: int = 0
 
     @property
@@ -50,8 +54,9 @@ class VariantResult:
         return sum(run.status == status for run in self.runs)
 
     def values(self, measure: str, worst: float = math.inf) -> Floats:
-        """A run without this measure gets `worst`, so that it is not dropped."""
-        return np.array([run.measures.get(measure, worst) for run in self.runs])
+        """A partial run, or one without this measure, gets `worst`, so that it is not dropped."""
+        known = ({} if run.status == "partial" else run.measures for run in self.runs)
+        return np.array([measures.get(measure, worst) for measures in known])
 
 
 @dataclass
@@ -83,7 +88,9 @@ class ProblemResult:
         low, middle, high = quartiles(variant.values(name, worst))
         row = {"problem": self.label, "rank": variant.rank, "variant": variant.label}
         row |= {"algorithm": variant.entry.algorithm, "runs": len(variant.runs)}
-        row |= {status: variant.count(status) for status in ("ok", "infeasible", "failed")}
+        row |= {
+            status: variant.count(status) for status in ("ok", "infeasible", "failed", "partial")
+        }
         row |= {"measure": name, "median": middle, "q1": low, "q3": high}
         for measure in ("gap", "igd_plus", "epsilon", "epsilon_additive"):
             row[measure] = quartiles(variant.values(measure))[1]
@@ -142,11 +149,14 @@ def _add_run(
             record.non_finite,
             final_measures(record, reference.basis, reference),
             float(f"{loss:.{SIGNIFICANT_DIGITS}g}"),
+            record.evaluations,
+            record.stopped,
+            record.failed_calls,
         )
     )
-    if record.status != "failed":
-        variant.marks = record.marks
-        variant.curves.append(record.curve)
+    if record.complete:
+        variant.marks = np.array(curve_marks(variant.entry.settings["budget"]))
+        variant.curves.append(record.curve_at(variant.marks))
 
 
 def _standing(variant: VariantResult) -> tuple[float, float]:

@@ -7,6 +7,7 @@ import numpy as np
 from cutexp.analysis.measures import BEATEN
 from cutexp.analysis.results import ProblemResult, quartiles
 from cutexp.analysis.statistics import ALPHA, Friedman, PairTest, friedman, pair_tests, seeds_needed
+from cutexp.analysis.unfinished import answer_without_winner, effort_cautions
 from cutexp.support.wording import counted, listed, percent
 
 WELL_SHORT = 0.01
@@ -29,7 +30,7 @@ class Overall:
 
 def judge(result: ProblemResult) -> Verdict:
     tests = pair_tests([variant.losses for variant in result.variants])
-    sentences = ["No run found a feasible point."]
+    sentences = [answer_without_winner(result)]
     if any(variant.count("ok") for variant in result.variants):
         sentences = [_leader(result), _certainty(result, tests)]
     answer = " ".join(filter(None, [*sentences, _shortfall(result)]))
@@ -63,7 +64,7 @@ def _leader(result: ProblemResult) -> str:
     row = result.summary_rows()[0]
     leaders = [variant.label for variant in result.variants if variant.rank == 1]
     if row["median"] is None:
-        return f"No variant found a feasible point in most runs; {leaders[0]} did so most often."
+        return f"No variant ended feasible in most runs; {leaders[0]} did so most often."
     what = "hypervolume" if result.basis.box else result.basis.problem.objectives[0]
     text = f"{leaders[0]} has a median {what} of"
     if len(result.variants) > 1:
@@ -79,7 +80,8 @@ def _leader(result: ProblemResult) -> str:
 def _shortfall(result: ProblemResult) -> str:
     """A ranking among poor results must not pass for the problem's answer."""
     gap, reference = result.summary_rows()[0]["gap"], result.reference
-    if not reference.independent or (gap is not None and gap <= WELL_SHORT):
+    unfinished = all(run.status in ("partial", "failed") for run in result.variants[0].runs)
+    if unfinished or not reference.independent or (gap is not None and gap <= WELL_SHORT):
         return ""
     tried = any("auto" in one.entry.algorithm.split("+") for one in result.variants)
     cure = "Give `auto` a larger budget." if tried else "Try algorithm=auto."
@@ -133,14 +135,14 @@ def _cautions(result: ProblemResult) -> list[str]:
         cautions.append(f"{counted(unscored, 'point')} gave NaN or inf, and stayed off the fronts.")
     if missing := sum(len(one.entry.runs) - len(one.runs) for one in variants):
         cautions.append(f"{counted(missing, 'run')} did not finish. Run the study's command again.")
-    return cautions + _box_caution(result)
+    return cautions + effort_cautions(result) + _box_caution(result)
 
 
 def _box_caution(result: ProblemResult) -> list[str]:
     box, best = result.basis.box, result.reference.objectives
     cure = "Raise the budget, or give the problem file a fitting `box`."
     reached = any(variant.values("hypervolume", 0.0).any() for variant in result.variants)
-    if box and len(result.pooled.front) and not reached:
+    if box and any(variant.count("ok") for variant in result.variants) and not reached:
         return [f"No run reaches the hypervolume box, so the ranking says nothing. {cure}"]
     if box is None or len(best) < 2:
         return []

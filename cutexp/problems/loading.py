@@ -6,7 +6,6 @@ from typing import Any
 
 from cutexp.errors import InputError
 from cutexp.files.catalog import Catalog
-from cutexp.files.code import find_code
 from cutexp.files.places import CONF
 from cutexp.files.yaml_file import read_yaml
 from cutexp.problems import pymoo_problems
@@ -14,7 +13,7 @@ from cutexp.problems.conditions import with_supplies
 from cutexp.problems.live_code import LiveCode
 from cutexp.problems.problem import Problem
 from cutexp.problems.schema import ProblemFile
-from cutexp.problems.simulator import check_signature
+from cutexp.problems.simulator import check_signature, find_simulator
 from cutexp.support.validation import validated
 
 
@@ -72,11 +71,9 @@ def build_problem(
     if spec.simulator is None:
         return Problem(spec, constants, None, origin)
     folders = [path.parent if path else Path(), *(catalog.users if catalog else [])]
-    code = live or find_code(
-        spec.simulator.function, folders, f"{place}: simulator", spec.simulator.files
-    )
-    problem = Problem(spec, constants, code, origin)
-    check_signature(code, spec.simulator, problem.inputs, f"{place}: simulator")
+    simulator, code = find_simulator(spec.simulator, live, folders, f"{place}: simulator")
+    problem = Problem(spec.model_copy(update={"simulator": simulator}), constants, code, origin)
+    check_signature(code, simulator, problem.inputs, f"{place}: simulator")
     return problem
 
 

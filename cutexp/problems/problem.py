@@ -107,7 +107,7 @@ class Problem:
                 [[name, goal.minimize, goal.maximize] for name, goal in spec.objectives.items()],
                 list(spec.constraints.values()),
                 spec.box,
-                spec.simulator and spec.simulator.model_dump(exclude_defaults=True),
+                spec.simulator and spec.simulator.digested,
                 self.code and self.code.digest,
                 *([key, value] for key, value in optional.items() if value),
             ]

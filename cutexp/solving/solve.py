@@ -50,6 +50,7 @@ def _simulated(problem: Problem, wish: Wish, effort: Effort) -> Candidates:
     outcome = _search(with_aim(narrowed, *aim) if aim else narrowed, effort)
     found = _candidates(problem, outcome)
     found.notes.append(f"The best of {outcome.evaluations:,} evaluations, and not proven optimal.")
+    found.notes += outcome.notes
     return found
 
 
