@@ -18,7 +18,7 @@ from cutexp.tables.cells import (
 )
 from cutexp.tables.grid import Grid
 from cutexp.tables.header import SAMPLE, Header, names_again
-from cutexp.tables.vocabulary import DITTO_MARKS
+from cutexp.tables.vocabulary import DITTO_MARKS, is_summary_label
 
 _SPLIT_DECIMAL = re.compile(r"(?:^|,)[-+]?\d+,\d+(?:,|$)")
 
@@ -74,24 +74,27 @@ class Body:
         )
         kept: list[Row] = []
         other: list[Row] = []  # the rows of another table
-        for line, cells in rows:
+        resumed = False  # whether the header came again, just above
+        for at, (line, cells) in enumerate(rows):
             own = self._own(cells)
             if own in heads:
                 self._leave_table(other, kept)
-                other = []
+                other, resumed = [], True
                 continue
             first = text_of(next(cell for cell in own if cell != ""))
             words = 0 if any(map(is_numeric, own)) else sum(is_word(own[at]) for at in numeric)
             alone = own.count("") == len(own) - 1 and len(self.wanted) > 1
             apart = bool(kept) and line > kept[-1][0] + 1
-            if other or (words > 1 and apart and line < last):
+            if resumed and words > 1 and kept:
+                raise self._two_tables(line)
+            resumed = False
+            heads_summary = alone and kept and at == len(rows) - 2 and is_summary_label(first)
+            mistyped = first[0].isdigit() and " " not in first
+            is_title = alone and (words or is_word(own[0])) and not mistyped
+            is_footnote = words and kept and line > last and len(self.wanted) > 1
+            if other or (line < last and ((words > 1 and apart) or heads_summary)):
                 other.append((line, own))
-            elif (
-                first.startswith("# ")
-                or (alone and (words or own[0] != "") and not is_numeric(first) and " " in first)
-                or (alone and (words or is_word(own[0])) and not first[0].isdigit())
-                or (words and kept and line > last and len(self.wanted) > 1)
-            ):
+            elif first.startswith("# ") or is_title or is_footnote:
                 self.warn(
                     f"{grid.source}, row {line} ('{first[:40]}') is no row of data, "
                     "and was left out."
@@ -105,12 +108,15 @@ class Body:
         if not other:
             return
         source, (line, head) = self.grid.source, other[0]
-        if len(other) > len(kept) and names_again(head, self.wanted):
-            raise InputError(
-                f"{source}, row {line} starts a second table with the same names, but another "
-                "header. Give both one header, or keep one table."
-            )
+        if len(other) > min(3, len(kept)) and names_again(head, self.wanted):
+            raise self._two_tables(line)
         self.warn(f"{source}, rows {line} to {other[-1][0]} are another table, and were left out.")
+
+    def _two_tables(self, line: int) -> InputError:
+        return InputError(
+            f"{self.grid.source}, row {line} starts a second table with the same names, but "
+            "another header. Give both one header, or keep one table."
+        )
 
     def _check_widths(self, rows: list[Row]) -> None:
         """Cells that have slid into another column would be misread without a word."""

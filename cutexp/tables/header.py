@@ -119,6 +119,8 @@ def _continues(rows: list[Row], first: int, at: int, span: range) -> bool:
     if numbers := {column for column, cell in own.items() if is_numeric(cell)}:
         grouped = len(numbers) > 1 and bool(numeric - numbers) and _is_group(above, numbers)
         return grouped or sum(words.get(column) in units for column in numeric) > len(numbers)
+    if len(words) > 2 and len(set(words.values())) == 1 and not units:
+        return False  # a first trial that says `failed` throughout
     if not later:
         return 2 * len(units) > len(words)
     if list(words) == [span.start] and len(span) > 1:  # the title of a section, or one unit

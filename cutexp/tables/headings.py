@@ -10,7 +10,7 @@ from cutexp.tables.header import SAMPLE, Header
 from cutexp.tables.names import candidates, header_parts, split_unit
 from cutexp.tables.numbers import is_missing
 from cutexp.tables.units import bracketed, is_unit, may_be_unit
-from cutexp.tables.vocabulary import may_be_summary_label, serial
+from cutexp.tables.vocabulary import SYMBOLS, may_be_summary_label, serial
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ def read_headings(grid: Grid, header: Header, wanted: Sequence[str]) -> list[Hea
     if grid.delimiter == " ":  # an empty cell leaves no trace, so only full rows line up
         rows = [row if len(row[1]) == len(rows[main][1]) else (row[0], []) for row in rows]
     body = [cells for _, cells in grid.rows[header.end : header.end + SAMPLE]]
-    width = max(len(cells) for cells in [*body, *(cells for _, cells in rows)])
+    width = max(header.span.stop, *map(len, body), *(len(cells) for _, cells in rows))
     levels = [
         [" ".join(text_of(cell_at(cells, column)).split()) for column in range(width)]
         for _, cells in rows
@@ -103,12 +103,13 @@ def take_units(level: list[str], above: list[str], units: list[str], wanted: Seq
     likely = sure + sum(may_be_unit(text) and not is_unit(text) for text in texts)
     of_units = likely == len(texts) or (sure and 2 * likely >= len(texts))
     asked = {column for name in wanted for column in candidates(name, level)}
-    given = list(level)
+    given, inside = list(level), [bracketed(text) or text for text in texts]
+    lettered = all(len(text) == 1 for text in inside) and not all(map(may_be_unit, inside))
     for column, text in enumerate(given):
         inner = bracketed(text)
         if text.lower() in ("min", "min.") and any(one.lower()[:3] == "max" for one in given):
             continue
-        if inner is not None and header_parts(f"x ({inner})")[1]:
+        if inner is not None and (lettered or inner in SYMBOLS):
             level[column] = inner  # a symbol
             continue
         in_group = not above[column] or any(

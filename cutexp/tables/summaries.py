@@ -19,6 +19,7 @@ from cutexp.tables.vocabulary import is_summary_label, may_be_summary_label
 FOOT = 12  # the last rows, where a summary needs no label
 MOST_COLUMNS = 60
 MOST_COMPARISONS = 20_000_000  # of cells. Beyond these, labels and place decide.
+MOST_UNMARKED = 5_000  # rows of a table in which numbers alone are searched
 LEVELS = 5  # a column with more values holds measurements; a setting's mean may be a centre point
 _STATISTICS: dict[str, Callable[[Floats], SupportsFloat]] = {
     "mean": np.mean,
@@ -28,6 +29,7 @@ _STATISTICS: dict[str, Callable[[Floats], SupportsFloat]] = {
     "variance": lambda values: np.var(values, ddof=1),
     "standard error": lambda values: np.std(values, ddof=1) / np.sqrt(len(values)),
     "range": np.ptp,
+    "count": len,
     "median": np.median,
     "least": np.min,
     "greatest": np.max,
@@ -97,7 +99,7 @@ class _Sheet:
 
     def judge(self, at: int) -> str | None:
         if self._is_next_run(at):
-            return None
+            return self._judge_numbered(at)
         cells = self.row(at)
         words = [str(cell) for cell in cells if is_word(cell)]
         hinted = any(map(may_be_summary_label, words))
@@ -109,7 +111,7 @@ class _Sheet:
         apart = at > 0 and self.lines[at] > self.lines[at - 1] + 1
         if statistic in _A_TRIAL_MAY_BE and not (at in self.odd or hinted):
             statistic = statistic if follows and self._is_at_foot(at, True) else ""
-        if statistic and (marked or follows or apart or striking):
+        if statistic and (marked or follows or apart or striking or self._precedes_spread(at)):
             return self._drop(at, f"holds the {statistic} of other rows")
         if statistic and not self._is_repeated_setting(at):
             return f"equals the {statistic} of the rows above, but was read as a trial. Check it"
@@ -117,7 +119,31 @@ class _Sheet:
         leading = self.odd.get(at, len(cells)) <= min(self.needed, default=0)
         if complete and leading and self.odd[at] not in self.needed:
             return "is labelled unlike the other rows, but was read as a trial. Check it"
+        if apart and complete and self._starts_strange_block(at):
+            return "and those below are unlike the rest, but were read as trials. Check them"
         return None
+
+    def _judge_numbered(self, at: int) -> str | None:
+        """Run numbers that were dragged too far may reach a last row of means."""
+        if at == len(self.lines) - 1 < MOST_UNMARKED:
+            found = _match(self._values[1:, at], self._ordinary[1:, :at], False, False)
+            if found == ("mean", True):
+                return self._drop(at, "holds the mean of other rows")
+        return None
+
+    def _precedes_spread(self, at: int) -> bool:
+        if at + 1 == len(self.lines):
+            return False
+        found = _match(self._values[:, at + 1], self._ordinary[:, :at], False, False)
+        return found is not None and found[0] not in ("mean", *_A_TRIAL_MAY_BE)
+
+    def _starts_strange_block(self, at: int) -> bool:
+        """Whether, from here on, two needed columns never come within the range of those above."""
+        if not LEVELS < at < MOST_UNMARKED:
+            return False
+        above, below = np.hsplit(self._ordinary[sorted(self.needed)], [at])
+        low, high = np.fmin.reduce(above, axis=1), np.fmax.reduce(above, axis=1)
+        return bool(((below.T < low) | (below.T > high)).all(axis=0).sum() > 1)
 
     def _drop(self, at: int, reason: str) -> str:
         self.dropped.add(at)
@@ -155,7 +181,10 @@ class _Sheet:
         return Counter(self.columns[0])
 
     def _lacks_number(self, at: int) -> bool:
-        return self.columns[0][at] == "" and 4 * self._first_column[""] <= len(self.lines)
+        first = self.columns[0]
+        if first[at] != "" or 4 * self._first_column[""] > len(first):
+            return False
+        return 0 not in self.needed or not any(map(is_numeric, first[at : at + FOOT]))
 
     def _has_own_word(self, at: int) -> bool:
         """Whether the first cell is a word that no other row has."""
@@ -193,7 +222,7 @@ class _Sheet:
         """What the row holds of the others, and whether no trial would have such numbers."""
         count = len(self.lines)
         self.compared += count * len(self.columns)
-        if self.compared > MOST_COMPARISONS or (count > 5_000 and not marked):
+        if self.compared > MOST_COMPARISONS or (count > MOST_UNMARKED and not marked):
             return "", False
         kept = np.delete(np.arange(count), [at, *self.dropped])
         above = kept[kept < at]

@@ -43,6 +43,10 @@ SUMMARIES = {
     "no label, no run": [NAMES, *TRIALS, np.mean(TRIALS, axis=0).tolist()],
     "no label, one more decimal": [NAMES, *TRIALS, [156.7, 0.17, 2.136]],
     "no label, apart": [NAMES, *TRIALS, [], MEAN, SD],
+    "no label, with a deviation": [NAMES, *TRIALS, MEAN, SD],
+    "label above": [NAMES, *TRIALS, ["Averages"], [150, 0.2, 2.1]],
+    "numbered by mistake": [HEAD, *NUMBERED, [10, *np.mean(TRIALS, axis=0).tolist()]],
+    "bare counts": [NAMES, *TRIALS, [9, 9, 9]],
     "bare sums": [NAMES, *TRIALS, np.sum(TRIALS, axis=0).tolist()],
     "label in an input": [NAMES, *TRIALS, ["Meðaltal", *MEAN[1:]]],
     "merged label": [NAMES, *TRIALS, ["Grand total", LEFT, 19.22]],
@@ -108,6 +112,11 @@ def test_a_doubtful_row_stays_with_a_warning(rows):
     table, numbers = read(save(rows, "csv"))
     assert len(numbers) == 10
     assert "read as a trial" in table.cautions[0]
+
+
+def test_a_block_unlike_the_trials_gets_a_warning():
+    table, _ = read(save([NAMES, *TRIALS, [], ["By level"], [1, 2.4, 1.05], [2, 2.1, 1.86]], "csv"))
+    assert "row 13 and those below are unlike the rest" in table.cautions[-1]
 
 
 def test_no_design_loses_a_trial():
