@@ -143,7 +143,7 @@ class _Sheet:
             return False
         above, below = np.hsplit(self._ordinary[sorted(self.needed)], [at])
         low, high = np.fmin.reduce(above, axis=1), np.fmax.reduce(above, axis=1)
-        return bool(((below.T < low) | (below.T > high)).all(axis=0).sum() > 1)
+        return bool(((low > below.T) | (high < below.T)).all(axis=0).sum() > 1)
 
     def _drop(self, at: int, reason: str) -> str:
         self.dropped.add(at)

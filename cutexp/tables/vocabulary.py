@@ -21,7 +21,7 @@ DITTO_MARKS = {'"', "''", "〃", "„", "”", '-"-', "-//-", "ditto", "同上"}
 _SUMMARIES = _words("""
     total totals subtotal sum mean means average averages avg ave median std stdev stddev st.dev
     standard-deviation standard-error variance overall
-    summe gesamt mittelwert durchschnitt standardabweichung stabw varianz
+    summe gesamt mittelwert mittelwerte durchschnitt standardabweichung stabw varianz
     somme moyenne médiane écart-type suma promedio mediana desviación desv.est varianza
     soma desvio desvio-padrão somma totale deviazione dev.st gemiddelde totaal som
     średnia razem odchylenie průměr součet celkem átlag összesen szórás medelvärde summa keskiarvo
