@@ -1,5 +1,6 @@
 """A card from a study."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -16,13 +17,25 @@ from cutexp.study.store import Store
 
 
 def problems_of(store: Store, label: str | None, only_one: bool) -> list[str]:
-    """The digests of the study's problems, or of the one with this label."""
+    """The digests of the study's problems, or of those with this label or these words in it."""
     keys = {title: key for key, title in store.manifest.problems.items()}
     if label is None and only_one and len(keys) > 1:
         raise InputError(f"The study has several problems. Give --problem. {suggest('', keys)}")
-    if label is not None and label not in keys:
+    if label is None or label in keys:
+        return [keys[label]] if label else list(keys.values())
+    words = set(label.split())
+    found = [
+        key for title, key in keys.items() if words <= {*re.split("[ =]", title), *title.split()}
+    ]
+    if not found:
         raise InputError(f"The study has no problem '{label}'. {suggest(label, keys)}")
-    return [keys[label]] if label else list(keys.values())
+    if only_one and len(found) > 1:
+        raise InputError(f"Several problems match '{label}'. {suggest('', keys)}")
+    return found
+
+
+def problem_asked(store: Store, key: str, changes: Mapping[str, Any], extrapolate: bool) -> Problem:
+    return as_asked(basis_of(store, key).problem, changes, extrapolate)
 
 
 def recommend(
@@ -38,7 +51,7 @@ def recommend(
             )
         return solve(as_asked(problem, changes, extrapolate), wish)
     runs = pool_fronts(basis, records_of(store, key))
-    card = make_card(with_known(runs, basis), wish)
+    card = make_card(replace(with_known(runs, basis), rough=bool(problem.spec.shop)), wish)
     if card is None:
         raise StudyError(f"No run of {problem.label} has a result yet. See runs.csv.")
     if not problem.outputs and _needs_a_search(problem, wish, card):

@@ -15,6 +15,7 @@ class Candidates:
     front: Population  # its points are the variables' values
     closest: list[tuple[Floats, Floats]]  # values and outputs, from each search that was infeasible
     notes: list[str] = field(default_factory=list)  # what the card should say of their origin
+    rough: bool = False  # whether a short search from the chosen point may find a better one
 
 
 def feasible_points(problem: Problem, values: Floats, outputs: Floats | None = None) -> Population:

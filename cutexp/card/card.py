@@ -1,18 +1,21 @@
 """The set-up card: what to set on the machine, and what to expect."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from cutexp.card import fitted
+from cutexp.card import fitted, grounds, risk, today, why
 from cutexp.card.candidates import Candidates
-from cutexp.card.choosing import Choice, Wish, choose
+from cutexp.card.choosing import Choice, Wish, choose, goals_of
 from cutexp.card.content import Card, LimitReading, Reading, finite
 from cutexp.card.dialling import snapped
+from cutexp.card.units import converted
 from cutexp.problems.assessment import TOLERANCE
 from cutexp.problems.fields import number_text
 from cutexp.problems.problem import Problem
 from cutexp.problems.schema import Dial
+from cutexp.shop.units import Display
 from cutexp.support.wording import figure, percent
 
 COSTLY = 0.01
@@ -26,12 +29,13 @@ def make_card(candidates: Candidates, wish: Wish) -> Card | None:
     table = problem.table(choice.values[None], choice.outputs[None])
     settings = {name: table[name][0].item() for name in problem.variables}
     objectives = [
-        Reading(name, float(table[name][0]), figure(table[name][0], 5), goal.unit)
-        for name, goal in problem.spec.objectives.items()
+        Reading(name, float(table[name][0]), figure(table[name][0], 5), problem.spec.unit_of(name))
+        for name in problem.objectives
     ]
     setup = {
         title: [_reading(problem, choice, settings, name, dial) for name, dial in dials.items()]
         for title, dials in _dials(problem).items()
+        if problem.applies(title, choice.values, choice.outputs)
     }
     limits = _limits(problem, choice)
     card = Card(
@@ -43,8 +47,23 @@ def make_card(candidates: Candidates, wish: Wish) -> Card | None:
         objectives,
         limits,
         _notes(problem, choice) + candidates.notes,
+        display=Display(wish.units),
     )
-    return fitted.amend(card, problem, choice)
+    return _explained(fitted.amend(card, problem, choice), problem, choice, wish)
+
+
+def _explained(card: Card, problem: Problem, choice: Choice, wish: Wish) -> Card:
+    """Each step puts its notes first, so the steps run from the least urgent to the most."""
+    by_rule = {(one.name, str(one)): one for one in (*problem.limits, *choice.limits)}
+    readings = [r for r in card.limits if problem.applies(r.name, choice.values, choice.outputs)]
+    card, shown = replace(card, limits=readings), [by_rule[r.name, r.rule] for r in readings]
+    card = risk.amend(card, problem, choice, shown)
+    if wish.explain:
+        goals = goals_of(problem, wish)
+        card = risk.with_price(card, problem, choice, goals)
+        card = why.amend(card, problem, choice, shown, goals)
+    card = today.amend(card, problem, wish.today)
+    return converted(grounds.amend(card, problem, choice))
 
 
 def _dials(problem: Problem) -> dict[str, dict[str, Dial]]:
@@ -59,15 +78,16 @@ def _dials(problem: Problem) -> dict[str, dict[str, Dial]]:
 def _reading(
     problem: Problem, choice: Choice, settings: dict[str, Any], name: str, dial: Dial
 ) -> Reading:
+    unit = dial.unit or problem.spec.unit_of(dial.formula)
     if dial.formula in settings:
         value = settings[dial.formula]
         text = value if isinstance(value, str) else number_text(value)
-        return Reading(name, value, text, dial.unit or problem.spec.variables[dial.formula].unit)
+        return Reading(name, value, text, unit)
     exact = problem.compute([dial.formula], choice.values[None], choice.outputs[None])[0]
     if dial.resolution and choice.refinement:
         value = snapped(exact, dial.resolution / choice.refinement)[0]
-        return Reading(name, float(value), number_text(value), dial.unit)
-    return Reading(name, float(exact[0]), figure(exact[0], 5), dial.unit)
+        return Reading(name, float(value), number_text(value), unit)
+    return Reading(name, float(exact[0]), figure(exact[0], dial.digits), unit)
 
 
 def _limits(problem: Problem, choice: Choice) -> list[LimitReading]:
@@ -87,6 +107,7 @@ def _limits(problem: Problem, choice: Choice) -> list[LimitReading]:
                 not broken and margin < BINDING,
                 broken,
                 sign=limit.sign,
+                unit=problem.spec.unit_of(limit.quantity) or problem.spec.unit_of(limit.bound),
             )
         )
     return readings
@@ -115,7 +136,8 @@ def _notes(problem: Problem, choice: Choice) -> list[str]:
     slack = 0.999 * choice.steps
     edge = np.isclose(choice.values, low) | np.isclose(choice.values, high)
     edge |= (choice.values - low < slack) | (high - choice.values < slack)
-    edge &= [name not in problem.held for name in problem.variables]
+    fixed = [*problem.held, *problem.idle_variables(choice.values, choice.outputs)]
+    edge &= (low < high) & [name not in fixed for name in problem.variables]
     if edge.any():
         notes.append(f"At the edge of their range: {', '.join(np.array(problem.variables)[edge])}.")
     return notes

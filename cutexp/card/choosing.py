@@ -1,16 +1,19 @@
 """Picks one point of a front."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from cutexp.card.candidates import Candidates
 from cutexp.card.dialling import Regret, dial_in
+from cutexp.card.improving import Goal, Improver, can_improve
 from cutexp.errors import InputError
 from cutexp.pareto.indicators import Box
 from cutexp.problems.limits import Limit
 from cutexp.problems.problem import Problem
+from cutexp.shop.units import Display
 from cutexp.support.arrays import Floats
 from cutexp.support.wording import listed
 
@@ -25,8 +28,12 @@ class Wish:
     minimize: str | None = None
     maximize: str | None = None
     simulate: bool = False  # whether the simulator may be called, to check rounded settings
+    units: str | None = None  # inch or mm; else as the problem file has them
+    today: Mapping[str, Any] = field(default_factory=dict)  # the settings in use, to compare with
+    explain: bool = True  # whether to search for what each limit and the margin cost
 
     def __post_init__(self) -> None:
+        Display(self.units)
         if self.minimize and self.maximize:
             raise InputError("Give either minimize or maximize, not both.")
 
@@ -64,15 +71,31 @@ def choose(candidates: Candidates, wish: Wish) -> Choice | None:
     scores = regret(front.points[allowed], front.outputs[allowed])
     row = allowed[np.where(np.isfinite(scores), scores, np.inf).argmin()]
     aim = front.points[row]
+    if candidates.rough and can_improve(problem):
+        aim = _improved(problem, aim, goals_of(problem, wish), limits)
     reason += f" that meets {listed(wish.limits)}." if limits else "."
     if not problem.outputs or wish.simulate:
         if not single_aim(problem, wish):
-            regret = _loss_against(problem, front.objectives[row])
+            regret = _loss_against(problem, _minimised(problem, aim[None], front.outputs[[row]])[0])
         exact = single_aim(problem, wish) is not None and not problem.spec.fitted
         if found := dial_in(problem, aim, limits, regret, NEGLIGIBLE if exact else UNNOTICED):
             rounding = found.refinement, found.steps, found.loss
             return Choice(found.values, found.outputs, reason, True, limits, *rounding)
-    return Choice(aim, front.outputs[row], reason, True, limits)
+    return Choice(front.points[row], front.outputs[row], reason, True, limits)
+
+
+def goals_of(problem: Problem, wish: Wish) -> list[Goal]:
+    """What the choice goes by."""
+    if aim := single_aim(problem, wish):
+        return [(aim[0], float(aim[1]))]
+    free = _unlimited(problem, wished_limits(problem, wish))
+    return [(problem.objectives[at], float(problem.signs[at])) for at in free]
+
+
+def _improved(problem: Problem, aim: Floats, goals: list[Goal], limits: list[Limit]) -> Floats:
+    improver = Improver(problem, aim, goals, [*problem.limits, *limits])
+    points, terms = improver.best(*improver.searches(1))
+    return problem.decode(points)[0] if terms[0, : len(goals)].sum() < -NEGLIGIBLE else aim
 
 
 def wished_limits(problem: Problem, wish: Wish) -> list[Limit]:

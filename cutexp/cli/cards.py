@@ -2,11 +2,19 @@
 
 import argparse
 import json
+import sys
 from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
 
 from cutexp.card.choosing import Wish
 from cutexp.card.content import Card
+from cutexp.card.wall import Wall
+from cutexp.cli.changes import changes_of, pairs_of
 from cutexp.cli.terminal import Parser, say, show_table
+from cutexp.problems.conditions import CONDITIONS
+from cutexp.problems.problem import Problem
+from cutexp.shop.units import SYSTEMS
 
 
 def add_card_options(parser: Parser) -> None:
@@ -24,11 +32,55 @@ def add_card_options(parser: Parser) -> None:
         action="store_true",
         help="run the problem's simulator, to check rounded settings",
     )
+    parser.add_argument("--material", help="a name or a file; `cutexp list` shows the names")
+    parser.add_argument("--machine", help="a name or a file")
+    parser.add_argument(
+        "--confidence", metavar="CHANCE", help="with which each limit must hold, such as 0.95"
+    )
+    parser.add_argument(
+        "--today",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="NAME=VALUE",
+        help="the settings that you use now, to see the saving",
+    )
+    parser.add_argument("--units", choices=list(SYSTEMS), help="to show figures in")
+    parser.add_argument(
+        "--page", type=_page_path, metavar="FILE.html", help="write a page to print as well"
+    )
     parser.add_argument("--json", action="store_true", help="for scripts")
 
 
 def wish_of(given: argparse.Namespace) -> Wish:
-    return Wish(given.limit, given.minimize, given.maximize, given.simulate)
+    today = pairs_of(given.today, "--today")
+    return Wish(given.limit, given.minimize, given.maximize, given.simulate, given.units, today)
+
+
+def conditions_and_changes(given: argparse.Namespace) -> dict[str, Any]:
+    named = {name: getattr(given, name) for name in CONDITIONS}
+    return changes_of(given) | {name: value for name, value in named.items() if value is not None}
+
+
+def save_page(path: Path | None, cards: Sequence[tuple[Problem, Card]] | Wall) -> None:
+    if path is None:
+        return
+    from cutexp.card.page import write_page
+    from cutexp.card.window import window_charts
+
+    if isinstance(cards, Wall):
+        write_page(path, [(cards, [])])
+    else:
+        write_page(path, [(card, window_charts(problem, card)) for problem, card in cards])
+    print(f"The page to print is {path}", file=sys.stderr)
+
+
+def _page_path(text: str) -> Path:
+    """A slip of the fingers must not overwrite a problem file."""
+    path = Path(text).expanduser()
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise argparse.ArgumentTypeError(f"'{text}' should end in .html")
+    return path
 
 
 def print_cards(cards: Sequence[Card], as_json: bool) -> int:
@@ -36,13 +88,17 @@ def print_cards(cards: Sequence[Card], as_json: bool) -> int:
     for card in cards:
         if as_json:
             print(json.dumps(card.to_json(), indent=2))
-            continue
-        say(card.problem, "bold")
-        say(card.reason)
-        for title, table in card.tables():
-            say(f"\n{title}", "bold")
-            show_table(table)
-        say()
-        for note in card.notes:
-            say(note)
+        else:
+            show(card)
     return 0 if all(card.feasible for card in cards) else 1
+
+
+def show(card: Card | Wall) -> None:
+    say(card.problem, "bold")
+    say(card.reason)
+    for title, table in card.tables():
+        say(f"\n{title}", "bold")
+        show_table(table)
+    say()
+    for note in card.notes:
+        say(note)

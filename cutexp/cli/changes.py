@@ -18,8 +18,13 @@ def add_set(parser: Parser) -> None:
 
 
 def changes_of(given: argparse.Namespace) -> dict[str, str]:
-    for setting in given.set:
+    return pairs_of(given.set, "--set")
+
+
+def pairs_of(settings: list[str], option: str) -> dict[str, str]:
+    for before, setting in zip(["", *settings], settings, strict=False):
         if "=" not in setting:
-            raise InputError(f"--set {setting}: write NAME=VALUE, such as dt=8.")
-    pairs = (setting.split("=", 1) for setting in given.set)
+            unit = f', or quote a value with its unit: "{before} {setting}"' if before else ""
+            raise InputError(f"{option} {setting}: write NAME=VALUE, such as dt=8{unit}.")
+    pairs = (setting.split("=", 1) for setting in settings)
     return {name.strip(): value.strip() for name, value in pairs}

@@ -1,4 +1,4 @@
-"""Show the problems, algorithms and experiments."""
+"""Show the problems, materials, machines, algorithms and experiments, or one problem's values."""
 
 from pathlib import Path
 
@@ -8,10 +8,13 @@ from cutexp.files.catalog import Catalog
 from cutexp.files.places import CONF
 from cutexp.files.yaml_file import read_yaml
 from cutexp.support.text_table import TextTable
+from cutexp.support.wording import figure
 
 SUITE = "suite/"
 GROUPS = {
     "problem": "problem=NAME",
+    "material": "material=NAME, or solve --material NAME",
+    "machine": "machine=NAME, or solve --machine NAME",
     "algorithm": "algorithm=NAME",
     "experiment": "+experiment=NAME",
 }
@@ -20,7 +23,12 @@ GROUPS = {
 def run(arguments: list[str]) -> int:
     parser = Parser("list", __doc__)
     parser.add_config_dir()
-    catalog = Catalog(parser.parse_args(arguments).config_dir)
+    parser.add_argument("problem", nargs="?", metavar="PROBLEM", help="show what --set can change")
+    given = parser.parse_args(arguments)
+    catalog = Catalog(given.config_dir)
+    if given.problem:
+        _show_values(given.problem, catalog)
+        return 0
     for group, usage in GROUPS.items():
         say(f"{group.capitalize()}s ({usage})", "bold")
         rows = _rows(catalog, group)
@@ -28,6 +36,27 @@ def run(arguments: list[str]) -> int:
         say()
     say(f"The built-in files, to copy and change, are in {CONF}")
     return 0
+
+
+def _show_values(name: str, catalog: Catalog) -> None:
+    from cutexp.problems.loading import find_problem  # slow to import
+
+    problem = find_problem(name, {}, catalog)
+    spec, numbers = problem.spec, problem.constants
+    say(problem.label, "bold")
+    say(spec.description)
+    for assumption in spec.assumptions:
+        say(f"- {assumption}")
+    about = {key: entry.about for key, entry in spec.inputs.items() if entry.about}
+    rows = [
+        [key, spec.word_of(key) or figure(numbers[key]), spec.unit_of(key), about.get(key, "")]
+        for key in about or numbers
+    ]
+    if rows:
+        say("\nConstants (--set NAME=VALUE)", "bold")
+        show_table(TextTable(["", "", "", ""], rows, (0, 2, 3)))
+    say("\nVariables (--set holds one, and --today takes all)", "bold")
+    show_table(TextTable(["", ""], [[key, spec.unit_of(key)] for key in spec.variables], (0, 1)))
 
 
 def _rows(catalog: Catalog, group: str) -> list[list[str]]:

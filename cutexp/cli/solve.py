@@ -1,7 +1,13 @@
 """Search a problem, and print what to set on the machine."""
 
-from cutexp.cli.cards import add_card_options, print_cards, wish_of
-from cutexp.cli.changes import add_set, changes_of
+from cutexp.cli.cards import (
+    add_card_options,
+    conditions_and_changes,
+    print_cards,
+    save_page,
+    wish_of,
+)
+from cutexp.cli.changes import add_set
 from cutexp.cli.terminal import Parser
 from cutexp.files.catalog import Catalog
 from cutexp.solving.narrowing import load_as_asked
@@ -17,6 +23,9 @@ def run(arguments: list[str]) -> int:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_config_dir()
     given = parser.parse_args(arguments)
-    changes = changes_of(given)
+    changes = conditions_and_changes(given)
     problem = load_as_asked(given.problem, changes, given.extrapolate, Catalog(given.config_dir))
-    return print_cards([solve(problem, wish_of(given), given.budget, given.seed)], given.json)
+    card = solve(problem, wish_of(given), given.budget, given.seed)
+    code = print_cards([card], given.json)
+    save_page(given.page, [(problem, card)])
+    return code

@@ -34,6 +34,11 @@ def find_breaches(
         kind = "target" if limit.is_equality else "limit"
         for row in rows:
             detail = _beyond(limit.quantity, sides[row, 0], sides[row, 1], kind)
+            if problem.spec.confidence and np.isfinite(excess[row, column]):
+                detail = (
+                    f"at a confidence of {problem.spec.confidence:g}, {limit} is missed by "
+                    f"{100 * excess[row, column]:.3g}%"
+                )
             found[row].append(Breach(limit.name, detail))
     objectives = problem.compute(problem.objectives, values, outputs)
     for row, column in np.argwhere(~np.isfinite(objectives)):

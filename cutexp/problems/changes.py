@@ -52,14 +52,14 @@ def apply_changes(spec: ProblemFile, changed: Mapping[str, Any], place: str) -> 
     held = {}
     for name, variable in new.variables.items():
         if name in given:
-            held[name] = value = _held_value(variable, given[name], f"{spec.name}: {name}")
+            held[name] = value = held_value(variable, given[name], f"{spec.name}: {name}")
             texts[name] = variable.labels[int(value)] if variable.labels else number_text(value)
     if sure and new.confidence:
         texts["confidence"] = number_text(new.confidence)
     return Changes(new, {n: t for n, t in texts.items() if t != usual.get(n)}, held, texts)
 
 
-def _held_value(variable: Variable, given: Any, place: str) -> float:
+def held_value(variable: Variable, given: Any, place: str) -> float:
     if variable.labels:
         if str(given) not in variable.labels:
             hint = suggest(str(given), variable.labels)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from cutexp.errors import InputError, suggest
-from cutexp.problems.formula import is_name, names_in, parse
+from cutexp.problems.formula import names_in, parse
 from cutexp.problems.model import ROUNDING, Model
 from cutexp.support.wording import listed
 
@@ -45,16 +45,11 @@ def _check_needs(model: Model) -> None:
         test = f"where({entry.needs}, 1, 0)"
         if not entry.needs or numbers.get(model.node(test, place)) == 1:
             continue
-        values = {
-            one: f"{model.fixed_number(one, f'{model.place}: {one}'):.6g} {spec.unit_of(one)}"
-            for one in dict.fromkeys([name, *names_in(parse(test, place))])
-        }
-        values |= {
-            one: text
-            for one in values
-            if is_name(text := spec.constants.get(one, "")) and not spec.unit_of(one)
-        }
-        shown = [f"{one} is {text.strip()}" for one, text in values.items() if one in spec.inputs]
+        shown = []
+        for one in dict.fromkeys([name, *names_in(parse(test, place))]):
+            number = f"{model.fixed_number(one, f'{model.place}: {one}'):.6g} {spec.unit_of(one)}"
+            if one in spec.inputs:
+                shown.append(f"{one} is {spec.word_of(one) or number.strip()}")
         raise InputError(
             f"{model.place}: {name}{f' ({entry.about})' if entry.about else ''} needs "
             f"{entry.needs}, but {listed(shown)}. {entry.hint}".strip()

@@ -1,6 +1,7 @@
 """A problem, ready to score points."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import cached_property
@@ -225,6 +226,17 @@ class Problem:
         """For solvers: the objectives to minimise, then each limit's signed excess."""
         return self._scoring(self._padded(points))
 
+    def scorer(self, formulas: Sequence[str], limits: Sequence[Limit]) -> Computation:
+        """`score_terms` for other goals, each with its own sign, and for other limits."""
+        cube = self._cube
+        goals = [cube.names[f] if f in cube.names else cube.node(f, self.place) for f in formulas]
+        return self._cube_program([*goals, *self._limit_nodes(limits)])
+
+    def is_sampled(self, limits: Sequence[Limit]) -> bool:
+        """Whether holding these limits at the confidence takes many draws at each point."""
+        nodes = self._limit_nodes(limits) if self.spec.confidence else []
+        return any(map(self._uncertain_cube.draws_of, nodes)) if nodes else False
+
     def terms_of(self, scored: Population) -> Floats:
         """`score_terms` of points that were scored, from their outputs. Calls no simulator."""
         return self._scoring(self._padded(scored.points, scored.outputs))
@@ -249,6 +261,24 @@ class Problem:
         model = self._model
         nodes = [model.names[f] if f in model.names else model.node(f, place) for f in formulas]
         return self._at(values, outputs, nodes)
+
+    def holds(self, condition: str, values: Floats, outputs: Floats | None = None) -> bool:
+        """Whether a condition, as `where` takes it, holds at one point."""
+        known = None if outputs is None else outputs[None]
+        return bool(self.compute([f"where({condition}, 1, 0)"], values[None], known)[0, 0] == 1)
+
+    def applies(self, title: str, values: Floats, outputs: Floats | None = None) -> bool:
+        """Whether a constraint or a group of dials applies at one point."""
+        return all(self.holds(one, values, outputs) for one in self.spec.conditions_on(title))
+
+    def idle_variables(self, values: Floats, outputs: Floats | None = None) -> list[str]:
+        """Those in groups of dials that do not apply at one point, unless they decide that."""
+        idle = []
+        for title, dials in self.spec.setup.items():
+            if not self.applies(title, values, outputs):
+                deciding = re.findall(r"\w+", " ".join(self.spec.conditions_on(title)))
+                idle += [dial.formula for dial in dials.values() if dial.formula not in deciding]
+        return [name for name in idle if name in self.variables]
 
     def bounds(self, values: Floats) -> tuple[Floats, Floats]:
         """Each variable's low and high bound at these values; -inf and inf for a choice."""
@@ -338,20 +368,26 @@ class Problem:
             cube.names[name] if sign > 0 else cube.graph.apply(Op.neg, cube.names[name])
             for name, sign in zip(self.objectives, self.signs, strict=True)
         ]
+        return [*objectives, *self._limit_nodes(self.limits)]
+
+    def _limit_nodes(self, limits: Sequence[Limit]) -> list[Node]:
         sides = [
             [self._uncertain_cube.held(limit)]
             if self.spec.confidence and not limit.is_equality
-            else cube.sides(limit)
-            for limit in self.limits
+            else self._cube.sides(limit)
+            for limit in limits
         ]
         lower = [node for pair in sides for node in pair[1:]]
-        return [*objectives, *(pair[0] for pair in sides), *cube.crossings.values(), *lower]
+        return [*(pair[0] for pair in sides), *self._cube.crossings.values(), *lower]
+
+    def _cube_program(self, nodes: list[Node]) -> Computation:
+        if self.spec.confidence:
+            return self._uncertain_cube.program(nodes)
+        return self._cube.graph.program(nodes)
 
     @cached_property
     def _scoring(self) -> Computation:
-        if self.spec.confidence:
-            return self._uncertain_cube.program(self._score_nodes)
-        return self._cube.graph.program(self._score_nodes)
+        return self._cube_program(self._score_nodes)
 
     @cached_property
     def _decoding(self) -> Program:

@@ -201,6 +201,11 @@ class ProblemFile(FittedSections, InputSections, UncertainSections):
         units += [dial.unit for dial in dials if dial.formula == formula]
         return next(filter(None, units), "")
 
+    def word_of(self, constant: str) -> str:
+        """The word that a constant is set to, as in `tool: hss`; empty for any other."""
+        text = self.constants.get(constant, "")
+        return text if text in self.constants and not self.unit_of(constant) else ""
+
     def conditions_on(self, title: str) -> list[str]:
         """What must hold for a constraint or a group of dials to apply."""
         return [condition for condition, titles in self.only_if.items() if title in titles]

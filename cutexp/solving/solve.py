@@ -10,6 +10,7 @@ from cutexp.card.candidates import Candidates, feasible_points
 from cutexp.card.card import make_card
 from cutexp.card.choosing import Wish, single_aim, wished_limits
 from cutexp.card.content import Card
+from cutexp.card.today import todays_values
 from cutexp.errors import InputError, StudyError
 from cutexp.islands.outcome import Outcome
 from cutexp.islands.plan import Search
@@ -33,6 +34,8 @@ def solve(problem: Problem, wish: Wish, budget: int | None = None, seed: int = 0
     effort = validated(Effort, {"budget": budget, "seed": seed}, "solve")
     problem.check_scorable()
     wished_limits(problem, wish)  # a mistake shows before the search
+    if wish.today:
+        todays_values(problem, wish.today)
     if problem.users_simulator and effort.budget is None:
         raise InputError(
             f"{problem.name} has a simulator. Say how many calls it may make, as in --budget 60."
@@ -68,6 +71,7 @@ def _computed(problem: Problem, wish: Wish, effort: Effort) -> Candidates:
     found.front = feasible_points(problem, np.vstack(values))
     if not len(found.front) and wish.limits:  # the card then shows how near the limits can be met
         return _computed(problem, Wish(), effort)
+    found.rough = solved is None
     if len(found.front):
         found.notes.append(_provenance(target, outcome, solved, unsolved))
     return found
