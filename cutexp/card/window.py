@@ -17,6 +17,7 @@ FEEDS = ("mm/rev", "mm/r", "mm/tooth", "mm/z", "ipr", "ipt", "in/rev", "mm/min",
 COARSE, FINE = 48, 140  # points along an axis
 PADDING = 0.25  # of the allowed region's size, on each side
 LEVELS = 12
+CONTOURED = 0.6  # of the allowed region
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,7 @@ def _chart(problem: Problem, card: Card, plane: _Plane, values: Floats) -> Chart
     table = (problem.compute(names, grid) * factors).reshape(FINE, FINE, 3)
     x, y, z = table[0, :, 0], table[:, 0, 1], table[:, :, 2]
     chosen = problem.compute(names, values[None])[0] * factors
+    sign = problem.signs[problem.objectives.index(goal)]
     series = _gears(problem, plane, axes[0], x, y)
     for at, limit in enumerate(limits):
         name = limit.name if (limit.name, str(limit)) in shown else "tried region"
@@ -102,7 +104,8 @@ def _chart(problem: Problem, card: Card, plane: _Plane, values: Floats) -> Chart
     series.append(Series("this card", "dots", chosen[:1], chosen[1:2], INK))
     sure = f" with a chance of {card.confidence:.4g}" if card.confidence else ""
     caption = (
-        f"The shaded region keeps every limit{sure}. Contours: {with_unit(goal, titles[2])}. "
+        f"The shaded region keeps each limit{sure}. Contours: {with_unit(goal, titles[2])}, "
+        "drawn over the better part of it. "
         if allowed.any()
         else "No speed and feed here keep every limit. "
     )
@@ -113,7 +116,7 @@ def _chart(problem: Problem, card: Card, plane: _Plane, values: Floats) -> Chart
         Axis(with_unit("feed", titles[1]), log, span=(y[0], y[-1])),
         series,
         caption + "The other settings are the card's.",
-        contours=_contours(x, y, np.where(allowed & np.isfinite(z), z, np.nan)),
+        contours=_contours(x, y, np.where(allowed & np.isfinite(z), z, np.nan), sign),
     )
 
 
@@ -170,12 +173,14 @@ def _curve(name: str, x: Floats, y: Floats, excess: Floats, colour: str) -> list
     return [Series(name, "line", joined[:, 0], joined[:, 1], colour)]
 
 
-def _contours(x: Floats, y: Floats, z: Floats) -> Contours | None:
-    known = z[np.isfinite(z)]
+def _contours(x: Floats, y: Floats, z: Floats, sign: float) -> Contours | None:
+    """The worst values would take most of the levels, so they are cut off."""
+    known = np.sort(sign * z[np.isfinite(z)])
+    known = sign * known[: round(CONTOURED * len(known))]
     if len(known) < 4 or known.min() == known.max():
         return None
     rough = np.ptp(known) / LEVELS
     decade = 10.0 ** np.floor(np.log10(rough))
     step = decade * next(size for size in (1, 2, 5, 10) if size * decade >= rough)
     counts = np.arange(np.floor(known.min() / step), np.ceil(known.max() / step) + 1)
-    return Contours(x, y, z, counts * step)
+    return Contours(x, y, z.clip(counts[0] * step, counts[-1] * step), counts * step)
