@@ -38,6 +38,7 @@ constants:
     unit: mm/rev
     about: the greatest feed
   life_min: {value: 10, unit: min, about: the shortest life of the drill, needs: life_min >= 0}
+  life_most: {value: 1000, unit: min, about: "the life past which Taylor's law is not trusted", needs: life_most > life_min}
   edge_cost:
     value: where(tool == hss, 2 + 0.5 * D, 15 + 4 * min(D, 20))
     unit: $
@@ -102,7 +103,7 @@ formulas:
   P: M * n / 9549
   P_max: efficiency * min(power, interp(n, power_curve))
   thrust: thrust_share * kc * f * D / 2 * sin(kappa)
-  life: T_ref * (v_ref * (f_ref / f)^y / v)^(1 / m)
+  life: min(T_ref * (v_ref * (f_ref / f)^y / v)^(1 / m), life_most)
   t_hole: travel / vf
   cutting_time: holes * t_hole
   edges: cutting_time / life

@@ -53,7 +53,7 @@ constants:
   y: {value: 0.4, about: "at the same life, speed falls as the chip to this power", needs: 0 <= y <= 1}
   v_min: {value: v_slowest * v_ref / v_usual, unit: m/min, about: the least cutting speed, needs: 0 < v_min <= v_max}
   v_max: {value: v_fastest * v_ref / v_usual, unit: m/min, about: the greatest cutting speed}
-  h_min: {value: "min(h_max / 3, 0.04)", unit: mm, about: "the least chip load, under which the edge rubs", needs: 0 < h_min <= h_max}
+  h_min: {value: "min(h_max / 3, 0.06)", unit: mm, about: "the least chip load, under which the edge rubs", needs: 0 < h_min <= h_max}
   h_max: {value: "chip_share * min(D, 25) * where(tool == hss, 0.65, 1)", unit: mm, about: the greatest chip load}
   ap_max:
     value: where(D <= 25, depth_share * D * where(cut == side, 1, width_share), 8 * width_share)
@@ -66,6 +66,7 @@ constants:
     about: the greatest width of a pass
     needs: 0 < ae_max <= D and (cut != slot or ae_max == D)
   life_min: {value: 10, unit: min, about: the shortest life of the tool, needs: life_min >= 0}
+  life_most: {value: 1000, unit: min, about: "the life past which Taylor's law is not trusted", needs: life_most > life_min}
   edge_cost:
     value: where(D <= 25, (10 + 3 * D) * where(tool == hss, 0.4, 1), 4 * z)
     unit: $
@@ -156,7 +157,7 @@ formulas:
 
   # A wall takes its marks from the one tooth that stands proudest.
   Ra: 1000 / 31.2 * where(cut == face, fz^2 / nose, (fz * z)^2 / (D / 2))
-  life: T_ref * (v_ref * (h_ref / chip)^y / v)^(1 / m)
+  life: min(T_ref * (v_ref * (h_ref / chip)^y / v)^(1 / m), life_most)
   t_pass: L / vf
   edges: layers * stepovers * t_pass / life
   cutting_time: layers * stepovers * (L + D) / vf

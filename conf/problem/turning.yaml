@@ -48,6 +48,7 @@ constants:
   af_min: {value: "min(0.25, af_max)", unit: mm, about: the least depth of the finish pass, needs: 0 < af_min <= af_max}
   af_max: {value: 1, unit: mm, about: the greatest depth of the finish pass}
   life_min: {value: 5, unit: min, about: the shortest life of an edge, needs: life_min >= 0}
+  life_most: {value: 1000, unit: min, about: "the life past which Taylor's law is not trusted", needs: life_most > life_min}
   edge_cost: {value: 3, unit: $, about: the cost of an edge, needs: edge_cost >= 0}
   change_time: {value: 2, unit: min, about: to change an edge, needs: change_time >= 0}
 
@@ -132,7 +133,7 @@ formulas:
   inner: (D - (2 * passes - 1) * a_rough) / D_cap
   gap: 2 * a_rough / D_cap
   capped_wear: (outer^(q + 1) - inner^(q + 1)) / (gap * (q + 1)) - gap * q / 24 * (outer^(q - 1) - inner^(q - 1))
-  life_rough: T_ref * (v_ref * (f_ref / f_rough)^y / v_rough)^q
+  life_rough: min(T_ref * (v_ref * (f_ref / f_rough)^y / v_rough)^q, life_most)
   F_rough: kc0 * (f_rough * sin_kappa)^-mc * a_rough * f_rough
   P_rough: F_rough * v_rough / 60000
   M_rough: F_rough * D / 2000
@@ -142,7 +143,7 @@ formulas:
   D_finish: D_final + 2 * a_finish
   v_finish: pi * D_finish * n_finish / 1000
   t_finish: L / (f_finish * n_finish)
-  life_finish: T_ref * (v_ref * (f_ref / f_finish)^y / v_finish)^q
+  life_finish: min(T_ref * (v_ref * (f_ref / f_finish)^y / v_finish)^q, life_most)
   F_finish: kc0 * (f_finish * sin_kappa)^-mc * a_finish * f_finish
   P_finish: F_finish * v_finish / 60000
   M_finish: F_finish * D_finish / 2000

@@ -82,6 +82,8 @@ def _reading(
     if dial.formula in settings:
         value = settings[dial.formula]
         text = value if isinstance(value, str) else number_text(value)
+        if isinstance(value, float) and not choice.meets_limits:  # these are not for dialling
+            text = figure(value, 5)
         return Reading(name, value, text, unit)
     exact = problem.compute([dial.formula], choice.values[None], choice.outputs[None])[0]
     if dial.resolution and choice.refinement:
