@@ -105,17 +105,24 @@ def solve(
     minimize: str | None = None,
     maximize: str | None = None,
     set: Mapping[str, Any] | None = None,
+    material: str | Path | None = None,
+    machine: str | Path | None = None,
+    confidence: float | None = None,
+    units: str | None = None,
+    today: Mapping[str, Any] | None = None,
     extrapolate: bool = False,
     simulate: bool = False,
     budget: int | None = None,
     seed: int = 0,
 ) -> "Card":
     """Search a problem in this process, and return what to set on the machine."""
-    from cutexp.solving.narrowing import as_asked
+    from cutexp.solving.narrowing import load_as_asked
     from cutexp.solving.solve import solve as solve_problem
 
-    loaded = as_asked(load_problem(problem), set or {}, extrapolate)
-    return solve_problem(loaded, _wish(limit, minimize, maximize, simulate), budget, seed)
+    changes = _changes(set, material=material, machine=machine, confidence=confidence)
+    loaded = load_as_asked(problem, changes, extrapolate, Catalog())
+    wish = _wish(limit, minimize, maximize, simulate, units, today)
+    return solve_problem(loaded, wish, budget, seed)
 
 
 def recommend(
@@ -126,6 +133,11 @@ def recommend(
     minimize: str | None = None,
     maximize: str | None = None,
     set: Mapping[str, Any] | None = None,
+    material: str | Path | None = None,
+    machine: str | Path | None = None,
+    confidence: float | None = None,
+    units: str | None = None,
+    today: Mapping[str, Any] | None = None,
     extrapolate: bool = False,
     simulate: bool = False,
 ) -> "Card":
@@ -135,8 +147,9 @@ def recommend(
 
     store = Store.find(study if isinstance(study, str | Path) else study.folder)
     (key,) = recommending.problems_of(store, problem, only_one=True)
-    wish = _wish(limit, minimize, maximize, simulate)
-    return recommending.recommend(store, key, wish, set or {}, extrapolate)
+    changes = _changes(set, material=material, machine=machine, confidence=confidence)
+    wish = _wish(limit, minimize, maximize, simulate, units, today)
+    return recommending.recommend(store, key, wish, changes, extrapolate)
 
 
 def evaluate(
@@ -177,12 +190,24 @@ def run_study(
     return conduct(plan_study(overrides, [config_dir] if config_dir else []), Silent())
 
 
+def _changes(constants: Mapping[str, Any] | None, **conditions: Any) -> dict[str, Any]:
+    given = {key: value for key, value in conditions.items() if value is not None}
+    texts = {key: str(value) for key, value in given.items() if isinstance(value, Path)}
+    return {**(constants or {}), **given, **texts}
+
+
 def _wish(
-    limit: str | Sequence[str], minimize: str | None, maximize: str | None, simulate: bool
+    limit: str | Sequence[str],
+    minimize: str | None,
+    maximize: str | None,
+    simulate: bool,
+    units: str | None,
+    today: Mapping[str, Any] | None,
 ) -> "Wish":
     from cutexp.card.choosing import Wish
 
-    return Wish([limit] if isinstance(limit, str) else list(limit), minimize, maximize, simulate)
+    limits = [limit] if isinstance(limit, str) else list(limit)
+    return Wish(limits, minimize, maximize, simulate, units=units, today=today or {})
 
 
 def _as_file(problem: Any) -> Any:
