@@ -72,10 +72,15 @@ def _discrete_settings(problem: Problem, rng: np.random.Generator) -> Points:
 def _ends(piece: SmoothPiece, starts: int, rng: np.random.Generator) -> list[Solution]:
     """Each objective's own optimum. Of two objectives, ties go to the better in the other."""
     sample = piece.problem.score(piece.embed(rng.random((SAMPLES // 8, len(piece.free)))))
-    ends = []
+    excess = piece.problem.terms_of(sample)[:, piece.goals :]
+    if ((excess > 0) & (excess == excess[0])).all(axis=0).any():
+        return []  # the integers and choices alone break a limit, as with a gear that is too fast
+    ends: list[Solution] = []
     for goal in range(piece.goals):
         promising = np.lexsort((sample.objectives[:, goal], sample.violation))[: starts // 2]
         best = piece.best(goal, [*sample.points[promising], *sample.points[: starts // 2]])
+        if not best and not ends:
+            break  # another objective would not make it feasible
         if best and piece.goals == 2:
             best = piece.best(1 - goal, [best.point], best.objectives[goal]) or best
         ends += [best] if best else []
