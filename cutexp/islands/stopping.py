@@ -1,6 +1,7 @@
 """The rules that end an island early: a target that is met, or no progress."""
 
 import math
+import re
 from dataclasses import dataclass
 
 import moocore
@@ -29,7 +30,8 @@ class StopRules:
         self.stall = self.stop.stall and math.ceil(self.stop.stall / search.islands.count)
         self.apply = self.stop.target is not None or bool(self.stall)
         target = self.stop.target
-        self._limits = problem.read_limits(target, "stop.target") if isinstance(target, str) else []
+        parts = re.split(r"\band\b", target) if isinstance(target, str) else []
+        self._limits = [one for part in parts for one in problem.read_limits(part, "stop.target")]
         unmeasured = problem.users_simulator and problem.declared_box is None
         if isinstance(target, float) and len(problem.objectives) > 1 and unmeasured:
             raise InputError(

@@ -1,13 +1,8 @@
 """report.html: one file, with plotly inside, that needs no network."""
 
-from importlib.resources import files
-
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
-
 from cutexp.analysis.verdict import Overall
 from cutexp.charts.chart import Chart
-from cutexp.charts.interactive import plotly_figure
+from cutexp.charts.pages import templates
 from cutexp.report.sections import Section
 from cutexp.study.records import Manifest
 from cutexp.support.wording import counted
@@ -18,19 +13,11 @@ MOST_IN_MATRIX = 60  # variants
 def render_page(
     manifest: Manifest, sections: list[Section], overall: Overall | None, diagram: Chart | None
 ) -> str:
-    pages = Environment(
-        loader=PackageLoader("cutexp.report", "."),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    pages.filters["plotly"] = plotly_figure
+    pages = templates("cutexp.report")
     pages.filters["matrix"] = _matrix
     pages.filters["counted"] = counted
-    script = files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8")
     return pages.get_template("report.html.j2").render(
-        study=manifest, sections=sections, overall=overall, diagram=diagram, plotly=Markup(script)
+        study=manifest, sections=sections, overall=overall, diagram=diagram
     )
 
 

@@ -10,6 +10,7 @@ from cutexp.analysis.results import ProblemResult
 from cutexp.analysis.verdict import Verdict
 from cutexp.card.card import Card, make_card
 from cutexp.card.choosing import Wish
+from cutexp.card.window import window_charts
 from cutexp.charts.chart import Chart
 from cutexp.problems.assessment import find_breaches
 from cutexp.report.comparison_charts import convergence_chart, effect_charts, featured, gap_chart
@@ -26,12 +27,15 @@ from cutexp.study.store import Store
 from cutexp.support.text_table import TextTable
 from cutexp.support.wording import figure
 
+MOST_EXPLAINED = 10  # problems of a study, beyond which their cards run no further searches
+
 
 @dataclass(frozen=True)
 class Section:
     result: ProblemResult
     verdict: Verdict
     card: Card | None
+    windows: list[Chart]
     ranking: TextTable
     against_best: TextTable
     published: str
@@ -56,10 +60,13 @@ def make_section(store: Store, result: ProblemResult, verdict: Verdict) -> Secti
         for t in verdict.tests
         if t.first == 0
     ]
+    few = len(store.manifest.problems) <= MOST_EXPLAINED
+    card = make_card(with_known(result.pooled, result.basis), Wish(explain=few))
     return Section(
         result,
         verdict,
-        make_card(with_known(result.pooled, result.basis), Wish()),
+        card,
+        window_charts(result.basis.problem, card) if card and few else [],
         ranking_table(result.summary_rows(), result.basis.problem.objectives[0]),
         TextTable(["against", "p", "p (Holm)", "A12", "effect", "differs"], tests, (0, 4, 5)),
         _published(result),

@@ -1,11 +1,14 @@
 """The scheduler, against workers that die, join and answer in any order."""
 
+import math
 import pickle
 import random
 from collections import deque
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from cutexp import InputError, load_problem, optimize
@@ -13,14 +16,20 @@ from cutexp.algorithms.choice import AlgorithmFile
 from cutexp.files.catalog import Catalog
 from cutexp.files.packing import pack, unpack
 from cutexp.islands import workers
+from cutexp.islands.active_run import ActiveRun
+from cutexp.islands.calls import broker
 from cutexp.islands.host import Host
 from cutexp.islands.local import run_here
-from cutexp.islands.messages import Job
-from cutexp.islands.plan import Islands, Search
+from cutexp.islands.messages import Job, Reply
+from cutexp.islands.plan import Islands, Search, Stop
 from cutexp.islands.pool import Answered, InlinePool, Joined, Lost
 from cutexp.islands.scheduler import Scheduler, Tolerances
+from cutexp.problems.simulation.child import Child
+from cutexp.problems.simulation.failure import Failure
+from cutexp.problems.simulation.function import call_at_point
 from cutexp.study.call_log import CallLog
 from cutexp.study.store import Store
+from tests.simulators.models import BOWL, XZ, noted, simulator
 from tests.support import calls, simulated_problem
 
 JABRI = load_problem("jabri")
@@ -144,6 +153,107 @@ def test_of_many_runs_in_flight_the_oldest_ends_first(monkeypatch):
     ended = Scheduler(InlinePool(), {slow.digest: slow}, tolerances, Keeper({})).run(jobs)
     assert next(ended).job.id == "0"
     assert len(calls()) < 2 * jobs[0].search.budget
+
+
+def survive(jobs, problem, allowed, seed):
+    """Each job's run as it ends, over as many killed drivers as that takes."""
+    disk, attempt, left = {}, 0, {one.id: one for one in jobs}
+    while left:
+        attempt += 1
+        chaos = Chaos(1000 * seed + attempt, disk, lifetime=100 * attempt)
+        with suppress(DriverKilledError):
+            for run in Scheduler(chaos, {problem.digest: problem}, allowed, chaos).run(
+                left.values()
+            ):
+                del left[run.job.id]
+                yield run
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("stop", [{"target": 1.1}, {"stall": 150, "tolerance": 0.05}])
+def test_islands_stop_at_the_same_points_whatever_fails(seed, stop):
+    jobs = [
+        replace(one, search=one.search.model_copy(update={"stop": Stop(**stop), "budget": 10**7}))
+        for at, topology in enumerate(["ring", "full", "star", "none"])
+        for one in [job(at + seed, ["nsga2", "pso"], count=4, topology=topology)]
+    ]
+    for run in survive(jobs, JABRI, Tolerances(1e-3, None, 100), seed):
+        assert run.outcome.stopped == next(iter(stop))
+        assert pack(run.outcome) == pack(alone(run.job))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_fault_changes_a_simulators_result_or_repeats_a_call_that_came_in(seed, monkeypatch):
+    monkeypatch.setattr(broker, "QUICK", [0, math.inf][seed % 2])
+    monkeypatch.setattr(Child, "call", in_process)
+    body = "def body(x, z):\n    assert x < 0.97\n    return x, 1 - x**0.5 + z"
+    problem = load_problem(simulator(body, XZ, ("y", "w"), isolated=seed > 1))
+    search = Search(budget=150, islands=Islands(count=3, interval=20, topology="full"))
+    jobs = [
+        replace(job(at, names), problem=problem.digest, search=search, box=None)
+        for at, names in enumerate([["nsga2"], ["de", "pso"], ["pymoo_nsga2"]])
+    ]
+    runs = list(survive(jobs, problem, Tolerances(1e-3, None, 100, 100), seed))
+    if seed != 1:  # where islands make quick calls themselves, two may make the same
+        assert len(noted()) == len(set(noted()))
+    assert sum(run.outcome.failed_calls for run in runs) > 0
+    for run in runs:
+        algorithms = [choice.build() for choice in run.job.algorithms]
+        expected = run_here(problem, algorithms, search, run.job.seed, None, None, 100)
+        assert pack(run.outcome) == pack(expected)
+
+
+def in_process(child, point):
+    """What a child answers, without the cost of starting one for each short-lived worker."""
+    try:
+        return call_at_point(child.code.load(), child.simulator, point)
+    except AssertionError:
+        return Failure("it diverged")
+
+
+@pytest.mark.parametrize("cpus", [1, 2])
+def test_calls_fill_the_workers_within_their_licences_and_cpus(cpus, monkeypatch):
+    monkeypatch.setattr(broker, "QUICK", 0)
+    monkeypatch.setattr(Child, "call", in_process)
+    path = simulator(BOWL, isolated=True, **({"cpus": 2} if cpus > 1 else {"max_parallel": 5}))
+    problem, pool = load_problem(path), Steady(nodes="aaabbbb")
+    one = replace(job(0, ["random"]), problem=problem.digest, search=Search(budget=36), box=None)
+    (run,) = Scheduler(pool, {problem.digest: problem}, Tolerances(30, None, 0), pool).run([one])
+    assert run.outcome.evaluations == len(noted()) == 36
+    assert max(pool.at_once, key=len) == ("abb" if cpus > 1 else "aaabb")
+
+
+class Steady(Keeper):
+    """A pool whose workers all answer together. It notes the nodes of the calls under way."""
+
+    def __init__(self, nodes):
+        super().__init__({})
+        self.nodes, self.hosts = nodes, [Host() for _ in nodes]
+        self.sent, self.at_once = [], []
+
+    def workers(self):
+        return [Joined(*entry) for entry in enumerate(self.nodes)]
+
+    def want(self, workers):
+        pass
+
+    def send(self, worker, call, seconds):
+        self.sent.append((worker, call))
+
+    def wait(self, seconds):
+        sent, self.sent = self.sent, []
+        self.at_once.append("".join(sorted(self.nodes[at] for at, call in sent if call.task)))
+        return [Answered(at, self.hosts[at].answer(call)) for at, call in sent]
+
+
+def test_a_full_migration_joins_its_parcels_once():
+    """So that its cost grows with the parcels, and not faster."""
+    one = job(0, ["random"], count=300, topology="full")
+    run, migrants = ActiveRun(one, None, 30), JABRI.score(np.full((2, len(JABRI.variables)), 0.5))
+    steps = [s for at in range(300) for s in run.absorb(Reply("0", at, emigrants=migrants), "a")]
+    assert (len(steps), run.kept.migrations) == (300, 300 * 299)
+    assert len({id(step.delivery.everyone) for step in steps}) == 1
+    assert len(steps[7].delivery.migrants) == 2 * 299
 
 
 @pytest.mark.parametrize(

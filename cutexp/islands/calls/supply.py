@@ -40,13 +40,14 @@ class Supply:
         """Those of the first rows, as far as they are known, and the key of each failed row."""
         keys = keys_of(inputs)
         rows = self.table.rows(keys)
-        if self.direct and -1 in rows:
+        failures = self.table.failures
+        # A failure before the first new point may end the run, so the island sees that first.
+        if self.direct and -1 in rows and failures.keys().isdisjoint(keys[: rows.index(-1)]):
             new = {key: at for at, key in enumerate(keys) if rows[at] < 0}
             wanted = inputs if len(new) == len(keys) else inputs[list(new.values())]
             if self._add(self.make(wanted, self.may_fail - failed, deadline), list(new)):
                 rows = self.table.rows(keys)
         rows = rows[: rows.index(-1)] if -1 in rows else rows
-        failures = self.table.failures
         known = keys[: len(rows)] if failures else []
         return self.table.outputs(rows), {at: k for at, k in enumerate(known) if k in failures}
 

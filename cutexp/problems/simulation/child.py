@@ -33,8 +33,8 @@ class _TimeoutError(CallError):
 
 class Child:
     def __init__(self, code: Code, simulator: Simulator, guarded: bool) -> None:
-        self.simulator, self.shared_calls = simulator, 0
-        self._opening = (sys.path, pickle.dumps((code, simulator, guarded)))
+        self.code, self.simulator, self._guarded = code, simulator, guarded
+        self.shared_calls = 0
         self._process: subprocess.Popen[bytes] | None = None
         self._answers: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
 
@@ -74,7 +74,8 @@ class Child:
         if self._process is None or self._process.poll() is not None:
             self.close()
             self._start()
-            requests.insert(0, self._opening)
+            opening = pickle.dumps((self.code, self.simulator, self._guarded))
+            requests.insert(0, (sys.path, opening))
         assert self._process is not None
         assert self._process.stdin is not None
         with suppress(OSError):  # it has died, which its answers will show

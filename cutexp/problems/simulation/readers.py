@@ -1,5 +1,6 @@
 """Reads a program's outputs from JSON, CSV or any text."""
 
+import csv
 import json
 import math
 import re
@@ -13,6 +14,7 @@ from cutexp.problems.simulation.failure import CallError
 from cutexp.problems.simulator_schema import Reading
 
 MAX_BYTES = 500_000_000
+MOST_TITLE_LINES = 1_000
 
 
 def read_output(name: str, reading: Reading, folder: Path, printed: Path) -> float:
@@ -25,13 +27,13 @@ def read_output(name: str, reading: Reading, folder: Path, printed: Path) -> flo
             text = _text(path).replace("\r\n", "\n")
             found = re.findall(reading.pattern, text, re.MULTILINE)
         elif reading.column or (not reading.key and path.suffix.lower() in (".csv", ".tsv")):
-            found = _column(path, reading.column or name)
+            found = _column(_text(path), reading.column or name)
         else:
             found = _in_json(_text(path), reading.key or name)
         if not found:
             raise ValueError("nothing matches the pattern" if reading.pattern else "it has none")
         return _taken(found, reading.take)
-    except (InputError, ValueError) as error:
+    except (ValueError, csv.Error) as error:
         reason = str(error).replace(str(path), source).rstrip(".")
         raise CallError(f"cannot read {name} from {source}: {reason}") from None
 
@@ -44,11 +46,28 @@ def _text(path: Path) -> str:
         return content.decode("latin-1")
 
 
-def _column(path: Path, header: str) -> list[float]:
-    from cutexp.tables.reader import read_table  # slow to import, and seldom needed
+def _column(text: str, header: str) -> list[str]:
+    """Not by the reader of people's tables, which leaves out rows that look like summaries."""
+    lines, seen = text.splitlines(), list[str]()
+    for at, line in enumerate(lines[:MOST_TITLE_LINES]):
+        mark = next((mark for mark in "\t;," if mark in line), " ")
+        headers = _cells(line.lstrip("#% "), mark)
+        seen = seen or headers
+        if headers.count(header) > 1:
+            raise ValueError(f"it has two columns '{header}'")
+        if header in headers:
+            body = (row for row in lines[at + 1 :] if not row.startswith(("#", "%")))
+            rows = [cells for row in body if any(cells := _cells(row, mark))]
+            if any(len(row) < len(headers) or any(row[len(headers) :]) for row in rows):
+                raise ValueError("a row does not have a cell for each column")
+            cells = [row[headers.index(header)] for row in rows]
+            return cells if mark == "," else [cell.replace(",", ".") for cell in cells]
+    raise ValueError(f"it has no column '{header}'. {suggest(header, seen)}")
 
-    table = read_table(path, [header])
-    return table.numbers(table.find_all([header])[0]).tolist()
+
+def _cells(line: str, mark: str) -> list[str]:
+    (cells,) = csv.reader([line.strip(" ") or '""'], delimiter=mark, skipinitialspace=True)
+    return [cell.strip() for cell in cells]
 
 
 def _in_json(text: str, key: str) -> list[Any]:

@@ -1,0 +1,83 @@
+"""A Ray cluster of several nodes on loopback, and studies of the sleeping simulator on it."""
+
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from cutexp.cluster import privacy
+
+NODE = {"num_gpus": 0, "resources": {"TPU": 0}, "object_store_memory": 80_000_000}
+
+
+@dataclass(frozen=True)
+class Event:
+    kind: str  # start or end
+    time: float
+    worker: int
+    point: str
+
+
+@contextmanager
+def nodes(cpus: Sequence[int]) -> Iterator[Any]:
+    with privacy.on_loopback():
+        from ray.cluster_utils import Cluster
+
+        head = NODE | {"num_cpus": cpus[0], "include_dashboard": False}
+        cluster = Cluster(initialize_head=True, head_node_args=head)
+        try:
+            for count in cpus[1:]:
+                cluster.add_node(num_cpus=count, **NODE)  # type: ignore[arg-type]
+            yield cluster
+        finally:
+            cluster.shutdown()
+
+
+class SleepyStudy:
+    """It lives in `folder`, with a diary of its calls."""
+
+    def __init__(self, folder: Path, seconds: float, spread: float, *settings: str) -> None:
+        self.folder, self.settings, self.diary = folder, settings, folder / "diary.log"
+        simulator = {
+            "function": f"{Path(__file__).with_name('sleepy_model.py').resolve()}:simulate",
+            "outputs": ["a", "b"],
+            "options": {"seconds": seconds, "spread": spread, "diary": str(self.diary)},
+            "isolated": True,
+        }
+        problem = {
+            "variables": {"x": {"low": 0, "high": 1}, "y": {"low": -1, "high": 1}},
+            "simulator": simulator,
+            "objectives": {"a": {"minimize": "a"}, "b": {"minimize": "b"}},
+        }
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "sleepy.yaml").write_text(yaml.safe_dump(problem), "utf-8")
+
+    def start(self, *cluster: str) -> "subprocess.Popen[bytes]":
+        usual = ("problem=./sleepy.yaml", "output=study", "mlflow.enabled=false", "report=false")
+        command = [sys.executable, "-m", "cutexp", *usual, *self.settings, *cluster]
+        with (self.folder / "output.log").open("ab") as output:
+            return subprocess.Popen(command, cwd=self.folder, stdout=output, stderr=output)
+
+    def finish(self, driver: "subprocess.Popen[bytes]") -> None:
+        if driver.wait():
+            raise RuntimeError((self.folder / "output.log").read_text("utf-8")[-2000:])
+
+    def events(self) -> list[Event]:
+        text = self.diary.read_text("utf-8") if self.diary.exists() else ""
+        lines = (line.split() for line in text.split("\n")[:-1])
+        return [Event(kind, float(at), int(worker), point) for kind, at, worker, point in lines]
+
+    def results(self) -> list[list[str]]:
+        """Without the runs' ids, which follow from the diary's place."""
+        tables = (self.folder / "study" / name for name in ("fronts.csv", "curves.csv"))
+        lines = (table.read_text("utf-8").splitlines() for table in tables)
+        return [[line.partition(",")[2] for line in own] for own in lines]
+
+
+def remote(cluster: Any) -> tuple[str, str]:
+    return "cluster=remote", f"cluster.address={cluster.address}"
