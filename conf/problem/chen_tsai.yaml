@@ -75,6 +75,11 @@ constraints:
   feed_ratio: fr >= 2.5 * ff
   depth_ratio: dr >= df
 
+units: {
+  D: mm, L: mm, dt: mm, d_min: mm, d_max: mm, nose: mm, k0: $/min, F_max: kgf, P_max: kW,
+  Q_max: °C, R_max: µm, T_min: min, T_max: min,
+}
+
 results: [dr]
 
 setup:

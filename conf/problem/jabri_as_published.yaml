@@ -56,6 +56,11 @@ constraints:
   finish_temperature: Qf <= Q_max
   roughness: R <= R_max
 
+units: {
+  D: mm, L: mm, dt: mm, d_min: mm, d_max: mm, nose: mm, k0: $/min, F_max: kgf, P_max: kW,
+  Q_max: °C, R_max: µm,
+}
+
 results: [n]
 
 setup:

@@ -112,6 +112,11 @@ constraints:
   parting_power: Fp * Vp / (6120 * eta) <= P_max
   parting_temperature: 132 * Vp^0.4 * fp^0.2 * blade^0.105 <= Q_max
 
+units: {
+  D: mm, L: mm, dt: mm, d_min: mm, d_max: mm, nose: mm, k0: $/min, F_max: kgf, P_max: kW,
+  Q_max: °C, R_max: µm, thrust1_max: N, thrust2_max: N, torque1_max: N·m, torque2_max: N·m,
+}
+
 results: [dr, I_rough, I_finish, I_drill1, I_drill2, I_parting]
 
 setup:

@@ -1,0 +1,117 @@
+"""The shop problems' cards: every material and machine, their chances, and the margin's time.
+
+python -m experiments.benchmarks.shop_cards [cards] [time]
+"""
+
+import subprocess
+import sys
+import time
+from collections import Counter
+from collections.abc import Iterator
+from statistics import median
+
+import numpy as np
+
+from cutexp.card.choosing import Wish
+from cutexp.card.content import Card
+from cutexp.files.catalog import Catalog
+from cutexp.files.yaml_file import read_yaml
+from cutexp.problems.loading import build_problem, load_problem
+from cutexp.problems.problem import Problem
+from cutexp.solving.solve import solve
+
+DRAWS = 1_000_000
+REPEATS = 5
+SPEEDS = {"turning": ["v_rough", "v_last", "v_finish"], "milling": ["v"], "drilling": ["v"]}
+
+
+def jobs() -> Iterator[tuple[str, str, str]]:
+    """Each operation, machine that does it, and material."""
+    catalog = Catalog()
+    for machine, path in catalog.options("machine").items():
+        for operation in read_yaml(path)["operations"]:
+            for material in catalog.options("material"):
+                yield operation, machine, material
+
+
+def verdict(problem: Problem, card: Card) -> str:
+    if not card.feasible:
+        return "obstacle named" if "It breaks" in card.reason else "WRONG: no reason"
+    values, known = np.array([list(card.settings.values())], float), problem.constants
+    names = SPEEDS[problem.name][-1:] if card.settings.get("passes") == 0 else SPEEDS[problem.name]
+    speeds = problem.compute(names, values)
+    inside = known["v_min"] * (1 - 1e-9) <= speeds.min() <= speeds.max() <= known["v_max"] + 1e-6
+    return "in the window" if inside else "WRONG: outside the window"
+
+
+def worst_miss(problem: Problem, card: Card, draws: int = DRAWS) -> float:
+    """Of the card's chances against fresh draws, for which its constants are made variables."""
+    spec, rng, known = problem.spec, np.random.default_rng(2024), problem.constants
+    keys = {"name", "variables", "tables", "formulas", "objectives", "constraints"}
+    content = spec.model_dump(include=keys, exclude_defaults=True)
+    content["constants"] = {name: known[name] for name in known if name not in spec.uncertain}
+    content["variables"] |= {name: {"low": 0, "high": 1} for name in spec.uncertain}
+    plain = build_problem(content)
+    values = np.tile([*card.settings.values(), *(known[n] for n in spec.uncertain)], (draws, 1))
+    for column, law in enumerate(spec.uncertain.values(), len(card.settings)):
+        sizes = problem.compute(
+            law.between or [law.lognormal or law.normal or "0"], values[:1, : len(card.settings)]
+        )[0]
+        if law.between:
+            values[:, column] = rng.uniform(sizes[0], sizes[1], draws)
+        elif law.lognormal:
+            values[:, column] *= rng.lognormal(0, sizes[0], draws)
+        else:
+            values[:, column] += rng.normal(0, sizes[0], draws)
+    rules = [plain.read_limits(one.rule, "rule")[0] for one in card.limits]
+    holding = plain.excess(rules, values, None) <= 1e-9
+    stated = [float(not one.broken) if one.chance is None else one.chance for one in card.limits]
+    found = [*holding.mean(axis=0), holding.all(axis=1).mean()]
+    return float(np.abs(np.array([*stated, card.chance]) - found).max())
+
+
+def cards() -> None:
+    counts: Counter[str] = Counter()
+    worst = 0.0
+    for at, (operation, machine, material) in enumerate(jobs()):
+        given = {"material": material, "machine": machine} | (
+            {"confidence": "0.95"} if at % 2 else {}
+        )
+        try:
+            problem = load_problem(operation, **given)
+        except ValueError as error:
+            counts["refused"] += 1
+            print(f"{operation} {machine} {material}: {error}")
+            continue
+        card = solve(problem, Wish(explain=False))
+        if not card.feasible:
+            card = solve(problem, Wish())
+            print(f"{card.problem}: {card.reason}")
+        counts[verdict(problem, card)] += 1
+        worst = max(worst, worst_miss(problem, card))
+    print(dict(counts))
+    print(
+        f"Against {DRAWS:,} fresh draws, a stated chance is off by {100 * worst:.2f} points at most"
+    )
+
+
+def timing() -> None:
+    command = [sys.executable, "-m", "cutexp", "solve", "turning"]
+    seconds: list[list[float]] = [[], []]
+    for _ in range(REPEATS + 1):  # the first fills the caches
+        for taken, more in zip(seconds, ([], ["--confidence", "0.95"]), strict=True):
+            start = time.perf_counter()
+            subprocess.run([*command, *more], check=True, capture_output=True)
+            taken.append(time.perf_counter() - start)
+    plain, sure = (median(taken[1:]) for taken in seconds)
+    print(f"solve turning: {plain:.2f} s; with a confidence {sure:.2f} s; ratio {sure / plain:.2f}")
+
+
+def main() -> None:
+    parts = {"cards": cards, "time": timing}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()
