@@ -102,9 +102,9 @@ variables:
     unit: mm
     resolution: 0.005
   n_rough: {low: n_low, high: n_high, scale: log, unit: rpm, resolution: 1}
-  f_rough: {low: f_min, high: 1.15 * f_max, scale: log, unit: mm/rev, resolution: 0.001}
+  f_rough: {low: f_min, high: 1.15 * f_max, scale: log, unit: mm/rev}
   n_finish: {low: n_low, high: n_high, scale: log, unit: rpm, resolution: 1}
-  f_finish: {low: f_min, high: 1.15 * f_max, scale: log, unit: mm/rev, resolution: 0.001}
+  f_finish: {low: f_min, high: 1.15 * f_max, scale: log, unit: mm/rev}
 
 formulas:
   D_final: D - 2 * stock

@@ -12,7 +12,7 @@ _TYPED = re.compile(
     r"(?!0[xob])"  # a formula may hold 0x10
     r"(?:(?P<sign>[-+])?(?:(?P<whole>\d{1,6})[ -])?(?P<over>\d{1,6})/(?P<under>[1-9]\d{0,5})"
     r"|(?P<number>[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?![eE][-+]?\d))"
-    r"\s*(?P<unit>(?:[^\W\d_]|[°\"″$%]).{0,39})"
+    r"\s*(?P<unit>(?:[^\W\d_]|(?<=\s)1/|[°\"″$%]).{0,39})"
 )
 # pint would compute any arithmetic, so a unit is held to words, small powers, * and /.
 _WORD = r"[^\W\d]+\d?(?:[²³]|\^-?\d)?"

@@ -124,7 +124,8 @@ def test_a_limit_takes_a_unit(cli):
 
 
 def test_pint_is_loaded_only_to_convert():
-    code = "import sys, cutexp; cutexp.load_problem('turning', D='80 mm'); print('pint' in sys.modules)"
+    load = "cutexp.load_problem('turning', D='80 mm')"
+    code = f"import sys, cutexp; {load}; print('pint' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
 
 
@@ -202,7 +203,7 @@ def test_the_saving_against_today(cli):
     assert (today["today"], today["saving"]) == pytest.approx(
         (cost, cost - card["objectives"]["cost"])
     )
-    assert card["today"]["broken"] == ["feed"]
+    assert card["today"]["broken"] == ["f", "feed"]
 
 
 def test_the_window_has_the_point_on_its_binding_limits():

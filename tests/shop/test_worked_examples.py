@@ -78,7 +78,7 @@ def test_a_textbooks_slab_milling():
     job = load_problem("milling", D=75, z=10, width=5, depth=20, kc1=1400, mc=0.4, rake=0, wear=1)
     chip, power = computed(job, {"n": 60, "fz": 100 / 600}, "mean_chip", "P")
     assert round(chip, 3) == 0.043  # printed with two digits
-    assert [power] == near(0.817, within=0.0101)  # the book goes on from its rounded chip
+    assert [power] == near(0.817)
 
 
 def test_mitsubishis_speed_and_time_and_the_ideal_finish():
