@@ -9,6 +9,7 @@ from cutexp.files.secrets import scrubbed
 
 SQLITE = "sqlite:///"
 MEDIANS = " · medians"  # ends the name of the experiment that holds a study's medians
+_WORKFLOW = "workflowType=machine_learning"  # without it, a page opens on a view with no runs
 # MLflow reads these as it is imported. Left alone, it reports usage and fetches a catalog.
 QUIET = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -45,9 +46,12 @@ def for_mlflow(uri: str) -> str:
 
 
 def runs_page(experiment: str, view: str = "") -> str:
-    """Without the workflow's type, the page opens on a view that shows no runs."""
-    page = f"#/experiments/{experiment}/runs?workflowType=machine_learning"
+    page = f"#/experiments/{experiment}/runs?{_WORKFLOW}"
     return f"{page}&viewStateShareKey={view}" if view else page
+
+
+def artifact_page(experiment: str, run: str, name: str) -> str:
+    return f"#/experiments/{experiment}/runs/{run}/artifacts/{name}?{_WORKFLOW}"
 
 
 def runs_link(server: str, experiment: str, view: str = "") -> str:

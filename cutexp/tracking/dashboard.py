@@ -3,6 +3,7 @@
 import http.client
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -21,7 +22,7 @@ from cutexp.files.secrets import scrubbed
 from cutexp.tracking.address import MEDIANS, QUIET, database_file, for_mlflow
 from cutexp.tracking.faults import lasting_fault, reason_of
 from cutexp.tracking.last_logged import place_of
-from cutexp.tracking.views import FOLDER_TAG, VIEW_TAG, folder_key
+from cutexp.tracking.views import VIEW_TAG, folder_key
 
 HOST, USUAL_PORT = "127.0.0.1", 5000
 START_SECONDS = 120
@@ -65,9 +66,9 @@ def find_pages(uri: str, name: str | None, folder: Path | None = None) -> list[P
 def _pages(name: str, experiment: str, tags: dict[str, str]) -> list[Page]:
     """One for each study folder that logs to it."""
     views = {
-        key.removeprefix(VIEW_TAG): json.loads(view)["name"]
+        found[1]: json.loads(view).get("name", "")
         for key, view in sorted(tags.items())
-        if key.startswith(VIEW_TAG) and FOLDER_TAG + key.removeprefix(VIEW_TAG) in view
+        if (found := re.fullmatch(rf"{VIEW_TAG}([0-9a-f]{{8}})", key))
     }
     return [
         Page(f"{name} in {place}" if len(views) > 1 else name, experiment, key)

@@ -9,7 +9,7 @@ from cutexp.analysis.measures import quality_name
 from cutexp.files.digest import digest
 from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import Manifest
-from cutexp.tracking.address import runs_page
+from cutexp.tracking.address import artifact_page, runs_page
 from cutexp.tracking.views import (
     CURRENT,
     FOLDER_TAG,
@@ -21,6 +21,7 @@ from cutexp.tracking.views import (
 )
 
 NOTE_TAG = "mlflow.note.content"
+REPORT = "report.html"
 LINKS_TAG, WRITTEN_TAG = "cutexp.links.", "cutexp.note"
 MOST_PROBLEMS = 20  # that get a view of their medians
 LONGEST_NOTE = 5_000
@@ -69,8 +70,7 @@ class FrontPage:
         ]
         lead = "Median convergence curves: " if len(curves) > 1 else ""
         if report:
-            page = f"#/experiments/{experiment.experiment_id}/runs/{report}/artifacts/report.html"
-            links.append(f"[Report]({page})")
+            links.append(f"[Report]({artifact_page(experiment.experiment_id, report, REPORT)})")
         self._describe(experiment, lead + " · ".join(links))
         if medians:
             self._describe(medians, f"Each row is a variant's median. [All runs]({runs})")

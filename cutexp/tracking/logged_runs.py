@@ -6,9 +6,9 @@ its own, and a run is put away only when no folder has it.
 
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from time import time_ns
 from typing import Any
 
 from cutexp.tracking.client import all_runs  # isort: skip
@@ -18,14 +18,13 @@ from mlflow.entities import Experiment, Metric, Param, Run, RunTag
 from mlflow.store.artifact.artifact_repo import ArtifactRepository
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
+from cutexp.tracking.direct import DirectWriter, Point
 from cutexp.tracking.views import CURRENT, FOLDER_TAG, PROBLEM_TAG, safe_key
 
 RUN_TAG, STATE_TAG, OUTDATED_TAG = "cutexp.run", "cutexp.state", "outdated"
-NAME_TAG = "mlflow.runName"
+NAME_TAG, COLOUR_TAG = "mlflow.runName", "mlflow.runColor"
 LONGEST_NAME, LONGEST_VALUE = 230, 500
-_KEPT_TAGS = ("cutexp.", "problem", "algorithm", "variant", "status", NAME_TAG, OUTDATED_TAG)
-
-Point = tuple[str, float, int]  # a metric's key, value and step
+_KEPT_TAGS = ("cutexp.", "problem", "algorithm", "variant", "status", "mlflow.run", OUTDATED_TAG)
 
 
 @dataclass
@@ -56,10 +55,16 @@ class LoggedRun:
 
 class LoggedRuns:
     def __init__(
-        self, client: MlflowClient, experiment: Experiment, folder: str, former: str | None
+        self,
+        client: MlflowClient,
+        direct: DirectWriter | None,
+        experiment: Experiment,
+        folder: str,
+        former: str | None,
     ) -> None:
         """`folder` is the study folder's key, and `former` the key it had before it was moved."""
         self.client, self.experiment, self._own = client, experiment, FOLDER_TAG + folder
+        self._direct = direct
         self.by_key: dict[str, list[LoggedRun]] = defaultdict(list)
         for run in all_runs(client, experiment.experiment_id):
             if RUN_TAG in run.data.tags:
@@ -115,15 +120,16 @@ class LoggedRuns:
     def log(
         self,
         logged: LoggedRun,
-        points: Iterable[Point],
+        points: list[Point],
         settings: dict[str, Any] | None = None,
         time: int | None = None,
     ) -> None:
         """Points carry the run's own start, so MLflow ignores any that it already has."""
-        metrics = [Metric(key, value, time or logged.started, step) for key, value, step in points]
-        given = as_params(settings or {})
-        self.client.log_batch(logged.id, metrics, [Param(*pair) for pair in given.items()])
-        logged.metrics |= {metric.key: metric.value for metric in metrics}
+        given, time = as_params(settings or {}), time or logged.started
+        if not (self._direct and self._direct.log(logged.id, points, time, given)):
+            metrics = [Metric(key, value, time, step) for key, value, step in points]
+            self.client.log_batch(logged.id, metrics, [Param(*pair) for pair in given.items()])
+        logged.metrics |= {key: value for key, value, _ in points}
         logged.box |= {key: value for key, value in given.items() if key.startswith("box.")}
 
     def upload(self, logged: LoggedRun, files: dict[str, bytes]) -> None:
@@ -137,7 +143,9 @@ class LoggedRuns:
         return get_artifact_repository(logged.artifacts, self.client.tracking_uri)
 
     def close(self, logged: LoggedRun, status: str, ended: int | None = None) -> None:
-        self.client.set_terminated(logged.id, status, ended)
+        ended = ended or now()
+        if not (self._direct and self._direct.close(logged.id, status, ended)):
+            self.client.set_terminated(logged.id, status, ended)
         logged.status, logged.ended = status, ended
 
     def _tag(self, logged: LoggedRun, tags: dict[str, str]) -> None:
@@ -149,6 +157,10 @@ class LoggedRuns:
     def _untag(self, logged: LoggedRun, key: str) -> None:
         self.client.delete_tag(logged.id, key)
         del logged.tags[key]
+
+
+def now() -> int:
+    return time_ns() // 1_000_000
 
 
 def problem_tags(label: str, key: str) -> dict[str, str]:

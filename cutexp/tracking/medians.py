@@ -4,6 +4,7 @@ MLflow's UI averages a group of runs but knows no median, and gives colours only
 experiment of their own, these do not count among the study's runs.
 """
 
+import colorsys
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -12,9 +13,11 @@ import numpy as np
 
 from cutexp.analysis.measures import quality_name
 from cutexp.analysis.results import ProblemResult, VariantResult, quartiles
+from cutexp.charts.chart import COLOURS
 from cutexp.files.digest import digest
 from cutexp.support.arrays import Floats, Ints
-from cutexp.tracking.logged_runs import STATE_TAG, LoggedRuns, Point, problem_tags
+from cutexp.tracking.direct import Point
+from cutexp.tracking.logged_runs import COLOUR_TAG, STATE_TAG, LoggedRuns, problem_tags
 
 MOST_VARIANTS = 100  # of a problem, the best; the UI loads no more at once
 
@@ -24,11 +27,12 @@ def copy_medians(runs: LoggedRuns, results: list[ProblemResult]) -> None:
     for result in results:
         problem = problem_tags(result.label, result.basis.problem.digest)
         rows = zip(result.variants[:MOST_VARIANTS], result.summary_rows(), strict=False)
-        for variant, row in rows:
+        for place, (variant, row) in enumerate(rows):
             wanted.add(key := digest([result.label, variant.label]))
             settings = {"problem": result.label, "algorithm": variant.entry.algorithm}
             points = list(_points(result, variant, row))
             tags = problem | {STATE_TAG: digest([points, problem, variant.entry.settings])}
+            tags[COLOUR_TAG] = _colour(place)
             same = [one for one in runs.by_key[key] if one.tags[STATE_TAG] == tags[STATE_TAG]]
             if logged := next((one for one in same if one.status == "FINISHED"), None):
                 runs.claim(logged, variant.label, tags)
@@ -39,6 +43,14 @@ def copy_medians(runs: LoggedRuns, results: list[ProblemResult]) -> None:
             runs.keep_only(key, logged)
     for key in runs.by_key.keys() - wanted:
         runs.keep_only(key, None)
+
+
+def _colour(place: int) -> str:
+    """The UI's own are drawn at random, and often alike. Past the report's, hues lie far apart."""
+    if place < len(COLOURS):
+        return COLOURS[place]
+    channels = colorsys.hls_to_rgb(place * 0.618 % 1, 0.75, 0.6)
+    return "#" + bytes(round(255 * one) for one in channels).hex()
 
 
 def _points(result: ProblemResult, variant: VariantResult, row: dict[str, Any]) -> Iterator[Point]:

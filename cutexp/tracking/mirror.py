@@ -5,7 +5,6 @@ MLflow holds of a run cannot be changed, so one that disagrees with the study fo
 """
 
 import math
-import time
 from contextlib import suppress
 from functools import cached_property
 
@@ -18,16 +17,17 @@ from cutexp.analysis.results import ProblemResult, measure_study
 from cutexp.files.secrets import scrubbed
 from cutexp.study.records import RunRecord
 from cutexp.study.store import Store
-from cutexp.tracking.address import MEDIANS
-from cutexp.tracking.front_page import NOTE_TAG, FrontPage
+from cutexp.tracking.address import MEDIANS, database_file
+from cutexp.tracking.direct import DirectWriter, Point
+from cutexp.tracking.front_page import NOTE_TAG, REPORT, FrontPage
 from cutexp.tracking.last_logged import Logged, former_place, place_of
 from cutexp.tracking.logged_runs import (
     NAME_TAG,
     STATE_TAG,
     LoggedRun,
     LoggedRuns,
-    Point,
     as_params,
+    now,
     problem_tags,
 )
 from cutexp.tracking.medians import copy_medians
@@ -35,7 +35,7 @@ from cutexp.tracking.run_content import RELATIVE, RunContent
 from cutexp.tracking.views import PROBLEM_TAG, folder_key
 
 SUMMARY, SUMMARY_NAME = "summary", "summary and report"
-SUMMARY_FILES = ("report.html", "summary.csv", "runs.csv", "config.yaml", "calls.csv")
+SUMMARY_FILES = (REPORT, "summary.csv", "runs.csv", "config.yaml", "calls.csv")
 LARGEST_FILE = 100_000_000
 PROGRESS = "evaluations_so_far"
 _STATUS = {"ok": "FINISHED", "infeasible": "FINISHED", "failed": "FAILED"}  # else KILLED
@@ -80,7 +80,7 @@ class Mirror:
         logged, last = self._under_way[run]
         new = [(step, value) for step, value in curve if step > last]
         self._runs.log(logged, content.curve_points(new))
-        self._runs.log(logged, [(PROGRESS, evaluations, evaluations)], time=_now())
+        self._runs.log(logged, [(PROGRESS, evaluations, evaluations)], time=now())
         self._under_way[run] = logged, max([last, *(step for step, _ in new)])
 
     def close_under_way(self) -> None:
@@ -99,7 +99,7 @@ class Mirror:
         bases = [result.basis for result in results]
         if len(bases) > 1 or not self._has_view:
             self._page.save_runs_view(self.experiment, bases)
-        report = summary.id if (self.store.folder / "report.html").is_file() else None
+        report = summary.id if (self.store.folder / REPORT).is_file() else None
         self._page.finish(self.experiment, medians, bases, report)
         return Logged(
             scrubbed(self._uri),
@@ -112,14 +112,15 @@ class Mirror:
     def _open(self, experiment: Experiment) -> LoggedRuns:
         if self._former:
             self._page.forget(experiment, self._former)
-        return LoggedRuns(self.client, experiment, self._key, self._former)
+        direct = DirectWriter.of(database_file(self._uri))
+        return LoggedRuns(self.client, direct, experiment, self._key, self._former)
 
     def _log_run(
         self, run: str, record: RunRecord, content: RunContent, known: list[LoggedRun]
     ) -> LoggedRun:
         tags = self._tags(run) | {"status": record.status, "nodes": " ".join(record.nodes)}
         tags |= {NOTE_TAG: _as_code(record.message)} if record.message else {}
-        tags |= {"stopped": stopped} if (stopped := getattr(record, "stopped", "")) else {}
+        tags |= {"stopped": stopped} if (stopped := record.stopped) else {}
         # All is made ready first, so that the run is open for as short a time as can be.
         points, files = content.metrics(record), content.files(record)
         points += self._measures.get(run, []) if self.ended else []
@@ -154,7 +155,7 @@ class Mirror:
             for logged in self._runs.by_key[run]:
                 changed = [one for one in points if logged.metrics.get(one[0]) != one[1]]
                 if changed and self._runs.is_own(logged):
-                    self._runs.log(logged, changed, time=_now())
+                    self._runs.log(logged, changed, time=now())
 
     def _put_others_away(self) -> None:
         """Runs that the grid has lost leave the view, and are marked where others succeed them."""
@@ -163,11 +164,9 @@ class Mirror:
         for run in self._runs.by_key.keys() - self._entries.keys() - {SUMMARY}:
             for logged in self._runs.by_key[run]:
                 self._runs.disown(logged)
-                was, now = (
-                    logged.tags.get(PROBLEM_TAG),
-                    problems.get(logged.tags.get("problem", "")),
-                )
-                succeeded = logged.tags.get(NAME_TAG) in names or (was and now and was != now)
+                was, label = logged.tags.get(PROBLEM_TAG), logged.tags.get("problem", "")
+                edited = was is not None and problems.get(label, was) != was
+                succeeded = edited or logged.tags.get(NAME_TAG) in names
                 if succeeded and not logged.folders:
                     self._runs.mark_outdated(logged)
 
@@ -249,10 +248,6 @@ def _agrees(logged: LoggedRun, record: RunRecord, content: RunContent) -> bool:
 
 def _ended(record: RunRecord) -> int:
     return math.ceil(1000 * record.finished)
-
-
-def _now() -> int:
-    return round(1000 * time.time())
 
 
 def _as_code(text: str) -> str:

@@ -9,7 +9,7 @@ from cutexp.analysis.measures import quality_name
 from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import RunRecord
 from cutexp.support.csv_text import csv_lines, csv_text
-from cutexp.tracking.logged_runs import Point
+from cutexp.tracking.direct import Point
 
 if TYPE_CHECKING:
     from cutexp.report.run_pictures import RunPictures

@@ -37,11 +37,14 @@ def saved_view(
     """
     columns = [f"metrics.`{key}`" for key in scores]
     columns += [f"params.`{safe_key(key)}`" for key in settings[:MOST_SETTINGS]]
+    widths = {column: min(240, 8 * len(column)) for column in columns}
     state = {
         "searchFilter": " and ".join(f"tags.`{key}` = '{value}'" for key, value in tags.items()),
         "orderByKey": f"metrics.`{order[0]}`",
         "orderByAsc": order[1],
         "selectedColumns": columns,
+        "columnOrder": columns,
+        "columnWidths": widths | {"tags.`mlflow.runName`": 300},
         "runsHiddenMode": shown,
         "compareRunCharts": [_chart(metric, name) for metric, name in curves.items()],
         "compareRunSections": [

@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +14,7 @@ from cutexp.study.store import Store
 from cutexp.tracking.address import resolve
 from cutexp.tracking.backlog import Backlog
 from cutexp.tracking.dashboard import find_pages
+from cutexp.tracking.direct import DirectWriter
 from cutexp.tracking.writer import Writer
 from tests.study.logging_here import log_study
 from tests.support import (
@@ -150,6 +153,31 @@ def test_a_curve_grows_while_its_run_is_under_way(study, scale):
     mirror.copy_run(run)
     assert_mirrored_once("s")
     assert (mlflow_runs(mlflow_client(), "s")[0].info.run_id == live.info.run_id) == (scale == 1)
+
+
+def test_writing_straight_to_sqlite_stores_what_mlflows_client_would():
+    from cutexp.tracking.logged_runs import LoggedRuns
+
+    client, stored = mlflow_client(), []
+    for direct in (None, DirectWriter.of(Path("mlflow.db"))):
+        runs = LoggedRuns(client, direct, client.get_experiment("0"), "folder", None)
+        run = runs.create("run", "name", {}, 5)
+        for _ in range(2):
+            runs.log(run, [("a", 2.5, 30), ("a", 1e300, 4), ("b", 7, 0)], {"ü+": "x" * 600, "n": 1})
+        runs.log(run, [("b", -1.0, 0), ("a", 9.0, 10)], time=6)
+        runs.close(run, "KILLED", 8)
+        with closing(sqlite3.connect("mlflow.db")) as database:
+            rows = [
+                {cell for cell in enumerate(row) if cell[1] != run.id}
+                for table in ("metrics", "latest_metrics", "params")
+                for row in database.execute(f"SELECT * FROM {table} WHERE run_uuid = ?", [run.id])
+            ]
+        info = client.get_run(run.id).info
+        stored.append((set(map(frozenset, rows)), len(rows), info.status, info.end_time))
+    assert direct
+    assert stored[0] == stored[1]
+    client.delete_run(run.id)
+    assert not direct.log(run.id, [("a", 1.0, 1)], 9, {})
 
 
 def test_two_folders_with_one_name_have_a_summary_and_a_view_each(study):
