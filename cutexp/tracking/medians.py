@@ -15,7 +15,6 @@ from cutexp.analysis.measures import quality_name
 from cutexp.analysis.results import ProblemResult, VariantResult, quartiles
 from cutexp.charts.chart import COLOURS
 from cutexp.files.digest import digest
-from cutexp.support.arrays import Floats, Ints
 from cutexp.tracking.direct import Point
 from cutexp.tracking.logged_runs import COLOUR_TAG, STATE_TAG, LoggedRuns, problem_tags
 
@@ -58,14 +57,11 @@ def _points(result: ProblemResult, variant: VariantResult, row: dict[str, Any]) 
     if not variant.curves:
         return
     basis = result.basis
-    marks, curves = _aligned(variant)
-    failed = np.full((variant.count("failed"), len(marks)), 0.0 if basis.box else math.inf)
-    median = quartiles(np.vstack((curves, failed)))[1]
+    # As in the ranking, a run that did not finish counts as the worst.
+    missing = (len(variant.runs) - len(variant.curves), len(variant.marks))
+    worst = np.full(missing, 0.0 if basis.box else math.inf)
+    median = quartiles(np.vstack((*variant.curves, worst)))[1]
     shown = median if basis.box else median * basis.problem.signs[0]
     for key, curve in ((quality_name(basis), shown), ("gap", result.reference.gap(median))):
-        points = zip(curve.tolist(), marks.tolist(), strict=True)
+        points = zip(curve.tolist(), variant.marks.tolist(), strict=True)
         yield from ((key, value, step) for value, step in points if math.isfinite(value))
-
-
-def _aligned(variant: VariantResult) -> tuple[Ints, Floats]:
-    return variant.marks, np.array(variant.curves)

@@ -52,10 +52,10 @@ class RunContent:
         if record.status == "failed":
             return []
         final = {"seconds": record.seconds, "evaluations": record.evaluations}
-        final |= {"front_size": len(record.values) * self._has_front(record)}
+        final |= {"front_size": len(record.values) * record.has_front}
         final |= {"nodes": len(record.nodes), "migrations": record.migrations}
         final |= {"node_crossings": record.node_crossings, "non_finite": record.non_finite}
-        final |= {"failed_calls": failed} if (failed := getattr(record, "failed_calls", 0)) else {}
+        final |= {"failed_calls": record.failed_calls} if record.failed_calls else {}
         return [*self._curve(record), *((key, float(value), 0) for key, value in final.items())]
 
     def files(self, record: RunRecord) -> dict[str, bytes]:
@@ -63,12 +63,9 @@ class RunContent:
             return {}
         columns = self._basis.problem.table(record.values, record.outputs)
         table = csv_text([columns]) + csv_lines(list(columns.values()), len(record.values))
-        if not self._has_front(record):
+        if not record.has_front:
             return {"closest.csv": table.encode()}
         return {"front.csv": table.encode(), "front.png": self._pictures.png(record)}
-
-    def _has_front(self, record: RunRecord) -> bool:
-        return record.status in ("ok", "partial")
 
     def _curve(self, record: RunRecord) -> list[Point]:
         return self.curve_points(zip(record.marks.tolist(), record.curve.tolist(), strict=True))
