@@ -164,7 +164,7 @@ class Recorder:
     def stored(self, run: str, record: RunRecord | None) -> None:
         self.tracker.copy(run)
         if record:
-            self.failed += record.status in ("failed", "partial")
+            self.failed += not record.complete
             self._behind = True
 
     def progressed(self, run: str, evaluations: int, curve: dict[int, float]) -> None:

@@ -120,7 +120,7 @@ def values_of(key: str, text: str) -> list[Any]:
             itertools.islice(override.sweep_iterator(Transformer.identity), MAX_VALUES + 1)
         )
     except (HydraException, ValueError, RecursionError) as error:
-        if key in FILES:
+        if key in (*FILES, "stop.target"):
             return list(text.split(","))
         reason = str(error).strip().splitlines()[0]
         raise InputError(f"Cannot read the value of {key}: {reason}. Try quoting it.") from None

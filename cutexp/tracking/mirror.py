@@ -120,7 +120,7 @@ class Mirror:
     ) -> LoggedRun:
         tags = self._tags(run) | {"status": record.status, "nodes": " ".join(record.nodes)}
         tags |= {NOTE_TAG: _as_code(record.message)} if record.message else {}
-        tags |= {"stopped": stopped} if (stopped := record.stopped) else {}
+        tags |= {"stopped": record.stopped} if record.stopped else {}
         # All is made ready first, so that the run is open for as short a time as can be.
         points, files = content.metrics(record), content.files(record)
         points += self._measures.get(run, []) if self.ended else []
