@@ -6,6 +6,7 @@ from hypothesis import settings
 from cutexp.cli.main import main
 from cutexp.tracking.address import QUIET
 from cutexp.tracking.dashboard import serving
+from tests.browser import page  # noqa: F401 (a fixture)
 from tests.support import Outcome
 
 os.environ.update(QUIET)

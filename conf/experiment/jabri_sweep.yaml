@@ -1,6 +1,7 @@
 description: Six algorithms and their settings on Jabri's turning model
 defaults:
   - override /problem: jabri
+  - override /cluster: local
 
 budget: 20000
 seeds: 10

@@ -6,12 +6,11 @@ from playwright.sync_api import expect
 
 from cutexp.tracking.address import resolve, runs_link
 from cutexp.tracking.dashboard import find_pages, serving
-from tests.analysis.test_pages import page  # noqa: F401
 from tests.study.logging_here import log_study
 from tests.support import QUICK, read
 
 
-def test_it_opens_on_the_ranking_and_one_click_gives_the_medians(cli, page, monkeypatch):  # noqa: F811
+def test_it_opens_on_the_ranking_and_one_click_gives_the_medians(cli, page, monkeypatch):
     odd = Path("ü 100%25 #a?")
     odd.mkdir()
     monkeypatch.chdir(odd)

@@ -8,7 +8,7 @@ from cutexp.charts.printed import render
 from cutexp.fitting.page.content import Factor
 from cutexp.fitting.page.rendering import render_page
 from cutexp.fitting.page.sections import section_of
-from tests.analysis.test_pages import open_report, page  # noqa: F401
+from tests.browser import open_report
 from tests.trial_report.designs import COMPOSITE, L9, factorial, report, response
 
 MARKUP = [
@@ -22,7 +22,7 @@ def bowl(rows):
     return 5 + rows[:, 0] + rows[:, 0] * rows[:, 1] + rows[:, -1] ** 2
 
 
-def test_names_stay_text_in_chromium(page):  # noqa: F811
+def test_names_stay_text_in_chromium(page):
     settings = np.repeat(factorial((1, 2, 3), (1, 2, 4), (0, 1)), 2, axis=0)
     measured = bowl(settings) + np.random.default_rng(0).normal(0, 0.1, 36)
     measured[7] += 4
