@@ -9,10 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from cutexp.algorithms.base import Algorithm, Count, Positive
+from cutexp.algorithms.base import Algorithm, Count, Positive, Probability
 from cutexp.pareto.population import Population
 from cutexp.support.arrays import Points
 from cutexp.support.compiled import kernel
+
+STRAY_STEP = 0.2  # the longest of their deviations, as a share of a range
 
 
 @dataclass(frozen=True)
@@ -20,9 +22,10 @@ class AntColony(Algorithm[Population]):
     """The state is the archive of `population` solutions, best first."""
 
     population: Count = 50  # k
-    ants: Count = 100  # m
+    ants: Count = 40  # m
     locality: Positive = 0.2  # q: smaller values follow the best solutions more
     spread: Positive = 1.2  # ξ: larger values forget more slowly
+    strays: Probability = 0.3  # on fronts, the share of ants that move far in one variable alone
 
     least_population = 2
 
@@ -31,7 +34,8 @@ class AntColony(Algorithm[Population]):
 
     def ask(self, trail: Population, rng: Generator) -> Points:
         several = trail.objectives.shape[1] > 1
-        return _walk(trail.points, self.ants, self.locality, self.spread, several, rng)
+        strays = round(several * self.strays * self.ants)
+        return _walk(trail.points, self.ants, strays, self.locality, self.spread, several, rng)
 
     def tell(self, trail: Population, scored: Population, rng: Generator) -> Population:
         return self.receive(trail, scored)
@@ -42,7 +46,13 @@ class AntColony(Algorithm[Population]):
 
 @kernel
 def _walk(
-    trail: Points, ants: int, locality: float, spread: float, several: bool, rng: Generator
+    trail: Points,
+    ants: int,
+    strays: int,
+    locality: float,
+    spread: float,
+    several: bool,
+    rng: Generator,
 ) -> Points:
     size, width = trail.shape
     wheel, total = np.empty(size), 0.0
@@ -53,7 +63,11 @@ def _walk(
     for ant in range(ants):
         guide = np.searchsorted(wheel, rng.random() * total)
         for gene in range(width):
-            distance[gene] = 0.0
+            points[ant, gene], distance[gene] = trail[guide, gene], 0.0
+        if ant < strays:
+            step = STRAY_STEP * rng.random() ** 2 * rng.standard_normal()
+            points[ant, int(rng.random() * width)] += step
+            continue
         for other in range(size):
             for gene in range(width):
                 distance[gene] += abs(trail[other, gene] - trail[guide, gene])
@@ -61,5 +75,5 @@ def _walk(
             # A front never contracts to a point, so its kernels would stay too wide to refine it.
             narrowing = rng.random() ** 3 if several else 1.0
             deviation = narrowing * spread * distance[gene] / (size - 1)
-            points[ant, gene] = trail[guide, gene] + deviation * rng.standard_normal()
+            points[ant, gene] += deviation * rng.standard_normal()
     return points

@@ -1,9 +1,9 @@
 """Differential evolution, rand/1/bin (Storn and Price 1997); for fronts GDE3 (Kukkonen and
 Lampinen 2005).
 
-With one objective, a broken limit at first costs only a rising penalty (after Joines and Houck
-1994). Otherwise the search settles on whichever number of passes is feasible first. After that
-phase, moves start from the best members, so that what is left of the budget is enough to converge.
+With one objective, a broken limit at first costs only a rising penalty. Otherwise the search
+settles on whichever number of passes is feasible first. After that phase, moves start from the best
+members, so that what is left of the budget is enough to converge.
 """
 
 from dataclasses import dataclass
@@ -17,8 +17,15 @@ from cutexp.pareto.population import Population
 from cutexp.support.arrays import Floats, Ints, Points
 from cutexp.support.compiled import kernel
 
-SINGLE_CROSSOVER = 1.0  # an optimum on several limits is reached only by moving all variables
-FRONT_CROSSOVER = 0.3
+# What holds where a setting is not given: with one objective, and with several.
+WEIGHTS = (0.5, 0.9), (0.5, 0.5)  # each trial draws its own between these
+# An optimum on several limits is reached only by moving all variables, and one among many by
+# moving few. Trials use the first rate, or by the chance `RARELY` the second.
+CROSSOVERS = (1.0, 0.1), (0.1, 1.0)
+RARELY = 0.2
+# The chance that a move past a bound stops on it, and not halfway there. Fronts often lie on
+# bounds, but a population that is after one point would collapse onto them.
+TO_THE_BOUND = 0.0, 0.5
 
 
 @dataclass
@@ -30,11 +37,11 @@ class Generation:
 
 @dataclass(frozen=True)
 class DifferentialEvolution(Algorithm[Generation]):
-    population: Count = 120
-    weight: Positive = 0.6  # F
-    crossover: Probability | None = None  # CR; by the number of objectives if not set
-    leniency: Probability = 0.7  # the share of the budget in which violation is only a penalty
-    # What a violation of 1% costs, in per cent of the objective, as that share starts and ends.
+    population: Count = 50
+    weight: Positive | None = None  # F
+    crossover: Probability | None = None  # CR
+    leniency: Probability = 0.3  # the share of the budget in which violation is only a penalty
+    # The penalty as that share starts and ends. At 1, the best feasible member just leads.
     first_penalty: Positive = 0.9
     last_penalty: Positive = 2.0
     elite: Probability = 0.2  # the share of members that moves start from, after that
@@ -47,14 +54,14 @@ class DifferentialEvolution(Algorithm[Generation]):
 
     def ask(self, state: Generation, rng: Generator) -> Points:
         members = state.members
-        single = members.objectives.shape[1] == 1
+        several = members.objectives.shape[1] > 1
         bases = np.arange(len(members))
-        if single and state.number >= state.lenient:
+        if not several and state.number >= state.lenient:
             best_first = np.lexsort((members.objectives[:, 0], members.violation))
             bases = best_first[: max(2, round(self.elite * len(members)))]
-        usual = SINGLE_CROSSOVER if single else FRONT_CROSSOVER
-        crossover = usual if self.crossover is None else self.crossover
-        return _trials(members.points, bases, self.weight, crossover, rng)
+        weights = WEIGHTS[several] if self.weight is None else (self.weight, self.weight)
+        rates = CROSSOVERS[several] if self.crossover is None else (self.crossover, self.crossover)
+        return _trials(members.points, bases, weights, rates, TO_THE_BOUND[several], rng)
 
     def tell(self, state: Generation, scored: Population, rng: Generator) -> Generation:
         state.number += 1
@@ -62,9 +69,8 @@ class DifferentialEvolution(Algorithm[Generation]):
         objectives, violation = both.objectives, both.violation
         if state.number < state.lenient:
             rise = (self.last_penalty / self.first_penalty) ** (state.number / state.lenient)
-            typical = abs(np.sort(state.members.objectives[:, 0])[self.population // 2])
-            if 0 < typical < np.inf:
-                objectives = objectives + (typical * self.first_penalty * rise) * violation[:, None]
+            if price := _even_price(objectives[:, 0], violation):
+                objectives = objectives + (price * self.first_penalty * rise) * violation[:, None]
                 violation = np.zeros(len(both))
         kept = both.take(_winners(objectives, violation))
         state.members = kept.thinned(self.population) if len(kept) > self.population else kept
@@ -75,8 +81,26 @@ class DifferentialEvolution(Algorithm[Generation]):
         return state
 
 
+def _even_price(values: Floats, violation: Floats) -> float:
+    """The least price of violation at which a feasible point leads; 0 if there is none.
+
+    It follows the objective's scale and ignores its offset.
+    """
+    best = values[violation == 0].min(initial=np.inf)
+    ahead = values < best
+    price = ((best - values[ahead]) / violation[ahead]).max(initial=0.0)
+    return float(price) if price < np.inf else 0.0
+
+
 @kernel
-def _trials(points: Points, bases: Ints, weight: float, crossover: float, rng: Generator) -> Points:
+def _trials(
+    points: Points,
+    bases: Ints,
+    weights: tuple[float, float],
+    crossovers: tuple[float, float],
+    to_the_bound: float,
+    rng: Generator,
+) -> Points:
     size, width = points.shape
     trials = points.copy()
     for i in range(size):
@@ -88,10 +112,15 @@ def _trials(points: Points, bases: Ints, weight: float, crossover: float, rng: G
         while minus in (i, base, plus):
             minus = int(rng.random() * size)
         certain = int(rng.random() * width)
+        weight = weights[0] + rng.random() * (weights[1] - weights[0])
+        crossover = crossovers[1] if rng.random() < RARELY else crossovers[0]
+        reach = 1.0 if rng.random() < to_the_bound else 0.5
         for gene in range(width):
             if gene == certain or rng.random() < crossover:
-                difference = points[plus, gene] - points[minus, gene]
-                trials[i, gene] = points[base, gene] + weight * difference
+                start = points[base, gene]
+                to = start + weight * (points[plus, gene] - points[minus, gene])
+                inside = min(max(to, 0.0), 1.0)
+                trials[i, gene] = to if to == inside else (1 - reach) * start + reach * inside
     return trials
 
 

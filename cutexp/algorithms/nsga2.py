@@ -14,11 +14,11 @@ from cutexp.support.arrays import Points
 class NSGA2(Algorithm[Population]):
     """The state is the population, best first, so that a tournament compares row numbers."""
 
-    population: Count = 200
+    population: Count = 100
     crossover: Probability = 1.0
-    crossover_index: Positive = 5.0
+    crossover_index: Positive = 15.0
     mutation: Probability | None = None  # for each gene; one gene a child if not set
-    mutation_index: Positive = 40.0
+    mutation_index: Positive = 20.0
 
     least_population = 2
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
-from cutexp.algorithms.base import Algorithm, Probability
+from cutexp.algorithms.base import Algorithm, Count, Probability
 from cutexp.algorithms.operators import mutate, replace_worst, tournament
 from cutexp.pareto.population import Population
 from cutexp.pareto.ranking import ranks
@@ -30,11 +30,13 @@ class Swarm:
 
 @dataclass(frozen=True)
 class ParticleSwarm(Algorithm[Swarm]):
+    population: Count = 40
     # Toward both the particle's best and its leader's. With one objective:
     attraction: Annotated[float, Field(gt=2, le=4)] = 2.05
     # With several, each of the two is drawn anew within 0.5 of this. SMPSO's own is 2.
     pull: Annotated[float, Field(ge=0.5, le=4)] = 1.65
     turbulence: Probability = 0.15  # SMPSO: the share of particles that are mutated
+    restarts: Probability = 0.25  # the share that are mutated from their leader's place; 0 in SMPSO
 
     least_population = 2
 
@@ -61,7 +63,9 @@ class ParticleSwarm(Algorithm[Swarm]):
             rng,
         )
         if several:
-            stirred = points[: round(self.turbulence * self.population)]
+            moved = round(self.restarts * self.population)
+            points[:moved] = guides.take(chosen[:moved], 0)
+            stirred = points[: moved + round(self.turbulence * self.population)]
             mutate(stirred, 1 / points.shape[1], SMPSO_MUTATION_INDEX, rng)
         return points
 

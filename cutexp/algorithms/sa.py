@@ -17,7 +17,7 @@ from cutexp.support.arrays import Floats, Ints, Points
 from cutexp.support.compiled import kernel
 
 ARCHIVE = 100
-FINAL_STEP = 0.01  # as a share of the first step
+FINAL_STEP = 1e-4, 1e-2  # as a share of the first step: with one objective, and with several
 
 
 @dataclass
@@ -34,7 +34,7 @@ class Chains:
 
 @dataclass(frozen=True)
 class Annealing(Algorithm[Chains]):
-    population: Count = 64  # chains
+    population: Count = 24  # chains
     # The temperature falls geometrically over the budget. Its unit is the objectives' range.
     hot: Positive = 1e-4
     cold: Positive = 1e-9
@@ -44,9 +44,8 @@ class Annealing(Algorithm[Chains]):
         return Chains(first, first.leading(ARCHIVE), max(1, budget // self.population))
 
     def ask(self, chains: Chains, rng: Generator) -> Points:
-        return _perturb(
-            chains.current.points, self.step * FINAL_STEP**chains.progress, self.step, rng
-        )
+        shrinking = FINAL_STEP[chains.current.objectives.shape[1] > 1] ** chains.progress
+        return _perturb(chains.current.points, self.step * shrinking, self.step, rng)
 
     def tell(self, chains: Chains, scored: Population, rng: Generator) -> Chains:
         temperature = self.hot * (self.cold / self.hot) ** chains.progress
