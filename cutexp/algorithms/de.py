@@ -12,7 +12,7 @@ import numpy as np
 from numpy.random import Generator
 
 from cutexp.algorithms.base import Algorithm, Count, Positive, Probability
-from cutexp.algorithms.operators import replace_worst
+from cutexp.algorithms.operators import even_price, replace_worst
 from cutexp.pareto.population import Population
 from cutexp.support.arrays import Floats, Ints, Points
 from cutexp.support.compiled import kernel
@@ -69,7 +69,7 @@ class DifferentialEvolution(Algorithm[Generation]):
         objectives, violation = both.objectives, both.violation
         if state.number < state.lenient:
             rise = (self.last_penalty / self.first_penalty) ** (state.number / state.lenient)
-            if price := _even_price(objectives[:, 0], violation):
+            if price := even_price(objectives[:, 0], violation):
                 objectives = objectives + (price * self.first_penalty * rise) * violation[:, None]
                 violation = np.zeros(len(both))
         kept = both.take(_winners(objectives, violation))
@@ -79,17 +79,6 @@ class DifferentialEvolution(Algorithm[Generation]):
     def receive(self, state: Generation, migrants: Population) -> Generation:
         state.members = replace_worst(state.members, migrants)
         return state
-
-
-def _even_price(values: Floats, violation: Floats) -> float:
-    """The least price of violation at which a feasible point leads; 0 if there is none.
-
-    It follows the objective's scale and ignores its offset.
-    """
-    best = values[violation == 0].min(initial=np.inf)
-    ahead = values < best
-    price = ((best - values[ahead]) / violation[ahead]).max(initial=0.0)
-    return float(price) if price < np.inf else 0.0
 
 
 @kernel

@@ -21,6 +21,17 @@ def rank_fitness(members: Population) -> Floats:
     return rank.max() + 1.0 - rank
 
 
+def even_price(values: Floats, violation: Floats) -> float:
+    """The least price of violation at which a feasible point leads; 0 if there is none.
+
+    It follows the objective's scale and ignores its offset.
+    """
+    best = values[violation == 0].min(initial=np.inf)
+    ahead = values < best
+    price = ((best - values[ahead]) / violation[ahead]).max(initial=0.0)
+    return float(price) if price < np.inf else 0.0
+
+
 @kernel
 def tournament(size: int, count: int, rng: Generator) -> Ints:
     """Winners of binary tournaments among `size` rows that stand best first."""

@@ -16,6 +16,7 @@ _UNIT = 2.0**22  # steps in an objective's usual range
 _FARTHEST = 2.0**29  # so that no difference overflows 32 bits
 _GONE = 2**30 + 2**29
 _FAR = 5.0  # times the range of the best three quarters
+_FEW = 0.05  # the largest share of points that can count as far
 SLACK = 0.7  # of the distance by which the nearest point fails to dominate
 
 
@@ -38,7 +39,7 @@ def _ranges(ordered: Floats) -> tuple[Floats, Floats]:
     for column, values in enumerate(ordered):
         low[column], last = values[0], len(values) - 1
         far = _FAR * (values[3 * len(values) // 4] - values[0])
-        while far > 0 and values[last] - values[0] > far:
+        while last > (1 - _FEW) * len(values) and values[last] - values[0] > far > 0:
             last -= 1
         extent = values[last] - values[0]
         span[column] = extent if 0 < extent < math.inf else 1.0

@@ -19,6 +19,7 @@ class Aim:
 
     anchor: Floats
     span: Floats
+    limited: bool = True  # False lets a search cross what is infeasible
 
     def goals(self, objectives: Floats) -> Floats:
         """A row a point."""

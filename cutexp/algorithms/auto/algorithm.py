@@ -39,10 +39,12 @@ class Auto(Algorithm[State]):
         return kind.of(first, budget, self.polish)
 
     def ask(self, search: State, rng: Generator) -> Points:
-        return search.ask(self.problem, rng)
+        with np.errstate(all="ignore"):  # scores may be infinite
+            return search.ask(self.problem, rng)
 
     def tell(self, search: State, scored: Population, rng: Generator) -> State:
-        search.tell(self.problem, scored)
+        with np.errstate(all="ignore"):
+            search.tell(self.problem, scored)
         return search
 
     def receive(self, search: State, migrants: Population) -> State:

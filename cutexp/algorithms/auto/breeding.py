@@ -11,6 +11,7 @@ from cutexp.support.compiled import kernel
 
 WAYS = 3
 INDEX = 20.0  # of crossover and mutation
+LEAPS = 0.1  # the share of moves that are longer than the difference, to cross a gap
 
 
 def offspring(parents: Population, counts: list[int], rng: Generator) -> list[Points]:
@@ -49,6 +50,7 @@ def _differences(
         if crossover == 1 and rng.random() < 0.5 and pair[0] != own:
             pair[1] = own
         weight, certain = min(0.2 + rng.random(), 1.0), int(rng.random() * width)
+        weight *= 3.0 if rng.random() < LEAPS else 1.0
         for gene in range(width):
             children[i, gene] = points[own, gene]
             if crossover == 1 or gene == certain or rng.random() < crossover:

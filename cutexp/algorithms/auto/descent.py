@@ -29,9 +29,10 @@ def _nothing() -> Floats:
 
 @dataclass
 class Descent:
-    here: Population  # one row
+    here: Population  # one row; none until the first points are scored
     aim: Aim
     free: Ints  # the variables that move
+    first: Points = field(default_factory=_nothing)  # of which the best is the start
     values: Floats = field(default_factory=_nothing)  # here: the goals, then the limits' excesses
     slopes: Floats = field(default_factory=_nothing)  # a row a value
     curvature: Floats = field(default_factory=_nothing)
@@ -47,6 +48,8 @@ class Descent:
     done: bool = False
 
     def ask(self, problem: Problem, rng: Generator) -> Points:
+        if not len(self.here):
+            return self.first
         if not self.probing:
             point = self.here.points.copy()
             point[0, self.free] += self.move
@@ -58,16 +61,21 @@ class Descent:
         return points
 
     def tell(self, problem: Problem, scored: Population) -> None:
-        with np.errstate(all="ignore"):
-            if self.probing:
-                self._linearise(problem, scored)
-            else:
-                self._judge(scored, self._values(problem, scored)[0])
+        if not len(self.here):
+            self.here = scored.best(1)
+            self.done = self.here.violation[0] == math.inf
+        elif self.probing:
+            self._linearise(problem, scored)
+        else:
+            self._judge(scored, self._values(problem, scored)[0])
 
     def _values(self, problem: Problem, scored: Population) -> Floats:
         terms, goals = problem.terms_of(scored), len(self.aim.span)
         terms[:, :goals] = self.aim.goals(terms[:, :goals])
-        return terms
+        return terms if self.aim.limited else terms[:, :goals]
+
+    def _feasible(self, values: Floats) -> bool:
+        return not (values[len(self.aim.span) :] > 0).any()
 
     def _linearise(self, problem: Problem, probes: Population) -> None:
         if not self.moves:
@@ -125,7 +133,7 @@ class Descent:
         if math.isnan(left) and self.moves:  # the curvature has lost its last digits
             self.curvature = np.eye(len(self.free)) * (self._steepness() / self.radius)
             self.move, self.multipliers, left = self._solve(self.values)
-        self.restoring = left > 1e-6 and self.here.violation[0] > 0
+        self.restoring = left > 1e-6 and not self._feasible(self.values)
         if not self.restoring:
             needed = 1.5 * self.multipliers[goals:]
             self.prices = np.maximum(needed, (self.prices + needed) / 2)
@@ -150,8 +158,8 @@ class Descent:
             self.radius = min(
                 1.0, 3 * length if self.refusals > 1 else max(self.radius, 2 * length)
             )
-            settled = length < SETTLED and trial.violation[0] == 0
-            self.done = settled or self.moves > 40 + 10 * len(self.free)
+            settled = length < SETTLED and self._feasible(values)
+            self.done = settled or self.moves > 40 + 20 * len(self.free)
             return
         self.refusals += 1
         self.done = self.refusals > MOST_REFUSALS or length < 1e-12

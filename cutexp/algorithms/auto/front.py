@@ -1,12 +1,12 @@
 """`auto` with several objectives: two unlike populations, and local searches toward the front.
 
 The *elite* is feasible and chosen by hypervolume. The *scouts* hold the best point in each
-direction, dominated or not, and heed the limits only by degrees (after Fan et al. 2019). Both choose
-from all new points. Whichever way of breeding has lately added to the elite breeds more.
+direction, dominated or not, and heed the limits only by degrees (after Fan et al. 2019). Both
+choose from all new points. Whichever way of breeding has lately added to the elite breeds more.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
@@ -14,7 +14,7 @@ from numpy.random import Generator
 from cutexp.algorithms.auto.aim import Aim
 from cutexp.algorithms.auto.breeding import WAYS, offspring
 from cutexp.algorithms.auto.polish import Polish, can_descend
-from cutexp.algorithms.auto.scan import GRID, Scan
+from cutexp.algorithms.auto.scan import Scan
 from cutexp.algorithms.directions import directions, nearest_directions
 from cutexp.pareto.contribution import largest_contributors, usual_ranges
 from cutexp.pareto.population import Population
@@ -22,10 +22,14 @@ from cutexp.pareto.ranking import ranks
 from cutexp.problems.problem import Problem
 from cutexp.support.arrays import Floats, Ints, Points
 
-P = dict(
-    size=60, last=400, floor=0.06, share=0.6, grow=0.5, free=0.25, strict=0.7, scan=0.06, start=0.08
-)
-LANES = 8
+GENERATION = 50  # children, at a budget of 20,000
+GROWTH = 8  # times that, which the elite grows to over the budget's second half
+LEAST_SHARE = 0.06  # of the children, for each way of breeding
+HEEDING = 0.25, 0.7  # shares of the budget between which the scouts come to heed the limits
+LOCAL_START = 0.08  # the share of the budget before local searches begin
+TO_ENDS = 0.15  # the share of later descents that aim at an end of the front
+GAPS = 12  # places between two members, of which a descent aims at the loneliest
+FAR = 1e3  # in ranges of the front
 
 
 @dataclass
@@ -41,19 +45,32 @@ class FrontSearch:
     merits: Floats  # of each way of breeding, for the elite and then for the scouts
     counts: list[int]  # the children that each has in hand
     tolerance: float = math.inf  # the scouts' violation when they began to heed the limits
-    scanning: int = 0  # evaluations set aside for scans so far
+    targets: int = 0  # that descents have been given
     generations: int = 0
 
     @classmethod
     def of(cls, first: Population, budget: int, share: float) -> "FrontSearch":
-        size = min(max(6, round(P["size"] * math.sqrt(budget / 20_000))), 200)
+        size = min(max(6, round(GENERATION * math.sqrt(budget / 20_000))), 200)
         return cls(
-            budget, len(first), share, size, first, first, [], Polish(), np.ones(2 * WAYS), []
+            budget,
+            len(first),
+            share,
+            size,
+            first,
+            first,
+            [],
+            Polish(),
+            np.ones(2 * WAYS),
+            [],
         )
 
     @property
     def progress(self) -> float:
         return self.spent / self.budget
+
+    @property
+    def feasible(self) -> bool:
+        return bool(self.elite.violation.min() == 0)
 
     def ask(self, problem: Problem, rng: Generator) -> Points:
         self.counts = []
@@ -62,12 +79,14 @@ class FrontSearch:
             return rng.random((self.counts[0], len(problem.variables)))
         allowed = self._local_share(problem) * self.spent
         local: list[Points] = []
-        if self.progress > P["start"] and self.polish.spent < allowed:
+        if self.progress > LOCAL_START and self.polish.spent < allowed:
             self._start_local(problem, rng)
             local = self.polish.ask(problem, rng)
         if local:
             return np.concatenate(local)
-        shares = P["floor"] + (1 - 2 * WAYS * P["floor"]) * self.merits / self.merits.sum()
+        shares = np.full(2 * WAYS, 1 / (2 * WAYS))
+        if self.feasible:
+            shares = LEAST_SHARE + (1 - 2 * WAYS * LEAST_SHARE) * self.merits / self.merits.sum()
         self.counts = rng.multinomial(max(self.size, len(self.elite) // 2), shares).tolist()
         children = offspring(self.elite, self.counts[:WAYS], rng)
         return np.concatenate(children + offspring(self.scouts, self.counts[WAYS:], rng))
@@ -80,7 +99,10 @@ class FrontSearch:
         for ended in self.polish.tell(problem, scored):
             self.waiting.append(ended.here)
             if isinstance(ended, Scan):
-                self.polish.descend(problem, ended.here, ended.aim)
+                if not ended.in_vain:
+                    self.polish.descend(problem, ended.here, ended.aim)
+            elif not ended.aim.limited and ended.here.violation[0] > 0:
+                self.polish.descend(problem, ended.here, replace(ended.aim, limited=True))
 
     def receive(self, migrants: Population) -> None:
         self.waiting.append(migrants)
@@ -88,8 +110,7 @@ class FrontSearch:
     def _select(self, children: Population) -> None:
         new = Population.together([children, *self.waiting])
         self.waiting, self.generations = [], self.generations + 1
-        late = max(0.0, (self.progress - P["grow"]) / (1 - P["grow"]))
-        size = round(self.size * (1 + late * (P["last"] / P["size"] - 1)))
+        size = round(self.size * (1 + (GROWTH - 1) * max(0.0, 2 * self.progress - 1)))
         everyone = self.elite.join(new)
         rows = _fittest(everyone, size)
         if len(self.counts) == len(self.merits):
@@ -104,10 +125,12 @@ class FrontSearch:
         if not len(finite):
             return everyone.part(len(everyone) - min(len(everyone), self.size))
         everyone = everyone.take(finite)
-        if self.progress > P["free"] and self.tolerance == math.inf:
+        start, stop = HEEDING
+        if self.tolerance == math.inf and self.progress > start and self.feasible:
             self.tolerance = float(everyone.violation[: len(self.scouts)].max())
-        left = min(max(0.0, (P["strict"] - self.progress) / (P["strict"] - P["free"])), 1.0)
-        excess = np.maximum(everyone.violation - self.tolerance * (left * left * left), 0)
+        left = min(max(0.0, (stop - self.progress) / (stop - start)), 1.0)
+        tolerance = self.tolerance * (left * left * left) if left else 0.0
+        excess = np.maximum(everyone.violation - tolerance, 0)
         rank = ranks(everyone.objectives, excess)
         low, span = usual_ranges(everyone.objectives[rank <= np.sort(rank)[min(len(rank) - 1, 4)]])
         scaled = np.minimum((everyone.objectives - low) / span, 1e100)
@@ -120,51 +143,47 @@ class FrontSearch:
 
     def _local_share(self, problem: Problem) -> float:
         """Breeding cannot keep to an equality, so descents then find most of the front."""
-        stuck = problem.equalities or self.elite.violation.min() > 0
-        return (
-            min(0.9, 2.5 * self.share)
-            if stuck and problem.equalities and can_descend(problem)
-            else P["share"] * self.share
-        )
+        if problem.equalities and can_descend(problem):
+            return min(0.9, 2.5 * self.share)
+        return self.share * (0.8 if self.feasible else 1.5)
 
     def _start_local(self, problem: Problem, rng: Generator) -> None:
-        width, polish = len(problem.variables), self.polish
+        polish = self.polish
         usable = self.elite.take(np.flatnonzero(self.elite.violation < math.inf))
         if not len(usable):
             return
         feasible = usable.objectives[usable.violation == 0]
         low, span = usual_ranges(feasible if len(feasible) > 2 else usable.objectives)
-        cost = round(1.4 * GRID * width)
-        if self.scanning + cost <= P["scan"] * (self.spent + self.budget / 2):
-            self.scanning += cost
+        if polish.may_scan(problem, self.spent, self.budget, stuck=not self.feasible):
             start = usable.take(rng.integers(len(usable), size=1))
-            polish.scan(problem, start, Aim(start.objectives[0], span), rng)
-        lanes = min(LANES, 1 + self.budget // (400 * (width + 2)))
-        for _ in range(lanes - len(polish.searches) if can_descend(problem) else 0):
+            limited = start.violation[0] == 0 or rng.random() < 0.3
+            polish.scan(problem, start, Aim(start.objectives[0], span, bool(limited)), rng)
+        while polish.has_room(problem, self.budget):
             polish.descend(problem, *self._target(usable, low, span, rng))
+            self.targets += 1
 
     def _target(
         self, usable: Population, low: Floats, span: Floats, rng: Generator
-    ) -> tuple[Population, Aim]:
-        """By turns toward an end of the front, and into one of its gaps."""
-        goals, turn = len(low), self.polish.started
+    ) -> tuple[Population | Points, Aim]:
+        """First toward each end of the front, and then mostly into its gaps."""
+        goals, turn = len(low), self.targets
         scaled = (usable.objectives - low) / span
-        if turn < goals or rng.random() < 0.15:
-            anchor = np.full(goals, 1e3)
-            anchor[turn % goals] = 0.0
-            rows = np.lexsort((scaled[:, turn % goals], usable.violation))[:1]
-            start = usable.take(rows)
-            if rng.random() < 0.5 and turn >= goals:
-                start = self.scouts.take(rng.integers(len(self.scouts), size=1))
-            return start, Aim(low + anchor * span, span)
-        pairs = rng.integers(len(usable), size=(2, 12))
-        shares = rng.random((12, 1))
-        tried = shares * scaled[pairs[0]] + (1 - shares) * scaled[pairs[1]]
-        offsets = scaled[None] - tried[:, None]
-        distances = np.ptp(offsets, axis=2) + 1e3 * (usable.violation > 0)
+        if turn < 2 * goals or rng.random() < TO_ENDS:
+            anchor = low + FAR * span * (np.arange(goals) != turn % goals)
+            if turn >= goals and (turn < 2 * goals or rng.random() < 0.5):
+                rows = np.lexsort((scaled[:, turn % goals], usable.violation))[:1]
+                return usable.take(rows), Aim(anchor, span)
+            limited = turn >= 2 * goals and rng.random() < 0.5
+            return rng.random((1, usable.points.shape[1])), Aim(anchor, span, limited)
+        pairs, shares = rng.integers(len(usable), size=(2, GAPS)), rng.random((GAPS, 1))
+        between = shares * scaled[pairs[0]] + (1 - shares) * scaled[pairs[1]]
+        distances = np.ptp(scaled - between[:, None], axis=2) + FAR * (usable.violation > 0)
         widest = distances.min(axis=1).argmax()
-        start = usable.take(distances[widest].argmin(keepdims=True))
-        return start, Aim(low + tried[widest] * span, span)
+        aim = Aim(low + between[widest] * span, span)
+        if rng.random() < 0.5:
+            return usable.take(distances[widest].argmin(keepdims=True)), aim
+        one, other = usable.points[pairs[:, widest]]
+        return (shares[widest] * one + (1 - shares[widest]) * other)[None], aim
 
 
 def _fittest(everyone: Population, size: int) -> Ints:

@@ -12,70 +12,63 @@ from numpy.random import Generator
 
 from cutexp.algorithms.auto.aim import Aim
 from cutexp.algorithms.auto.polish import Polish, can_descend
-from cutexp.algorithms.auto.scan import GRID, Scan
+from cutexp.algorithms.auto.scan import Scan
 from cutexp.algorithms.auto.shade import Shade
 from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem
 from cutexp.support.arrays import Points
 
-P = dict(size=8, most=100, share=0.3, merge=0.8, scan=0.1)
-LANES = 6  # local searches at a time, at most
+MERGE = 0.8  # the share of the budget after which the population takes in the best point
 ENOUGH_STARTS = 150  # more seldom find anything new, and each takes time
-_LADDER = 1.4 ** np.arange(-40.0, 1.0)
+_LADDER = np.full(40, 0.7).cumprod()
+_LEAST = Aim(np.zeros(1), np.ones(1))
 
 
 @dataclass
 class OptimumSearch:
     budget: int
     spent: int
-    best: Population  # one row, of all that was scored
-    polished: Population  # the best end of a local search
-    starts: Population  # scored, and waiting for a descent
-    gathered: Population  # the next population, while it is being drawn
-    polish: Polish
     share: float  # of the evaluations, for local searches
+    best: Population  # one row, of all that was scored
+    gathered: Population  # toward the next population
+    polish: Polish
     shade: Shade | None = None
+    polished: Population | None = None  # the best that a descent has started from or ended at
+    polish_after: int = 0  # evaluations, before which the best is not polished again
     scanned: Population | None = None  # where the last scan ended
-    scanning: int = 0  # evaluations set aside for scans so far
     evolving: int = 0  # points of the batch in hand that are the population's
-    merged: bool = False
 
     @classmethod
     def of(cls, first: Population, budget: int, share: float) -> "OptimumSearch":
-        best = first.best(1)
-        return cls(budget, len(first), best, best.part(0, 0), best, first, Polish(), share)
+        return cls(budget, len(first), share, _best(first), first, Polish())
 
     def ask(self, problem: Problem, rng: Generator) -> Points:
         ending = self.budget - self.spent < min(40 * len(problem.variables), self.budget / 20)
-        local: list[Points] = []
-        if ending or self.polish.spent <= self._local_share(problem) * self.spent:
-            local = self._ask_local(problem, ending, rng)
+        allowed = self.spent * (1 if ending and self.share else self._local_share(problem))
+        batches: list[Points] = []
+        if self.polish.spent < allowed:
+            self._start_local(problem, ending, rng)
+            batches = self.polish.ask(problem, rng)
         self.evolving = 0
-        if not local or (not ending and self.polish.spent > self.share * self.spent * 0.9):
-            local.insert(0, self._ask_population(problem, rng))
-            self.evolving = len(local[0])
-        return np.concatenate(local)
+        if not batches or self.polish.spent > 0.9 * allowed:
+            batches.insert(0, self._ask_population(problem, rng))
+            self.evolving = len(batches[0])
+        return np.concatenate(batches)
 
     def tell(self, problem: Problem, scored: Population) -> None:
         self.spent += len(scored)
-        self._note(scored)
+        self.receive(scored)
+        for ended in self.polish.tell(problem, scored.part(self.evolving)):
+            if isinstance(ended, Scan):
+                self.scanned = ended.here
+                self.polish.descend(problem, ended.here, ended.aim)
+            elif not self.polished or ended.here.beats(self.polished)[0]:
+                self.polished = ended.here
         if self.evolving:
             self._tell_population(problem, scored.part(0, self.evolving))
-        stop = self.evolving + sum(self.polish.asked)
-        for ended in self.polish.tell(problem, scored.part(self.evolving, stop)):
-            if isinstance(ended, Scan):
-                self.scanned, self.starts = ended.here, ended.here.join(self.starts)
-            else:
-                self.polished = _best(self.polished.join(ended.here))
-        if stop < len(scored):
-            self.polish.spent += len(scored) - stop
-            self.starts = self.starts.join(_best(scored.part(stop)))
 
     def receive(self, migrants: Population) -> None:
-        self._note(migrants)
-
-    def _note(self, scored: Population) -> None:
-        self.best = _best(self.best.join(scored))
+        self.best = _best(self.best.join(migrants))
 
     def _local_share(self, problem: Problem) -> float:
         """A budget too small to evolve a population goes mostly to descents."""
@@ -83,15 +76,8 @@ class OptimumSearch:
         return min(2 * self.share, 1.0) if scant else self.share
 
     def _population_size(self, problem: Problem) -> int:
-        width, left = len(problem.variables), self.budget - self.spent
-        return max(
-            6,
-            min(
-                20 + P["size"] * width,
-                P["most"] * max(1, left // 20_000),
-                int(math.sqrt(left) * 0.7),
-            ),
-        )
+        affordable = int(math.sqrt(self.budget - self.spent) / 2)
+        return max(6, min(20 + 8 * len(problem.variables), affordable))
 
     def _ask_population(self, problem: Problem, rng: Generator) -> Points:
         if self.shade:
@@ -106,45 +92,34 @@ class OptimumSearch:
             self.shade, self.gathered = Shade.of(members, allowance), members.part(0, 0)
             return
         self.shade.tell(scored)
-        if self.spent > P["merge"] * self.budget and not self.merged:
-            self.merged = True
+        late = self.spent > MERGE * self.budget
+        if late and self.best.beats(self.shade.members.part(0, 1))[0]:
             self.shade.receive(self.best)
         if self.shade.generations % 8 == 0 and self.shade.converged:
-            self.starts, self.shade = self.shade.members.part(0, 1).join(self.starts), None
+            if self.share:
+                self.polish.descend(problem, self.shade.members.part(0, 1), _LEAST)
+            self.shade = None
 
-    def _ask_local(self, problem: Problem, ending: bool, rng: Generator) -> list[Points]:
-        polish, width = self.polish, len(problem.variables)
-        lanes = min(LANES, 1 + self.budget // (300 * (width + 2)))
-        aim = Aim(np.zeros(1), np.ones(1))
-        scan_cost = 1.4 * GRID * width
-        if (
-            self.scanning + scan_cost <= P["scan"] * (self.spent + self.budget / 3)
-            and len(self.polished) + (not can_descend(problem))
-            and not ending
-        ):
-            self.scanning += round(scan_cost)
+    def _start_local(self, problem: Problem, ending: bool, rng: Generator) -> None:
+        polish, smooth = self.polish, can_descend(problem)
+        if (self.polished or not smooth) and polish.may_scan(problem, self.spent, self.budget):
             start = self.best
-            if self.scanned and not start.beats(self.scanned)[0] and self.shade:
+            if self.scanned and self.shade and not start.beats(self.scanned)[0]:
                 start = self.shade.members.take(rng.integers(len(self.shade.members), size=1))
-            polish.scan(problem, start, aim, rng)
-        if not can_descend(problem):
-            return polish.ask(problem, rng)
-        unpolished = not len(self.polished) or self.best.beats(self.polished)[0]
-        if (
-            unpolished
-            and len(polish.searches) < (1 if ending else lanes)
-            and polish.started % 3 == 0
-        ):
-            self.polished = self.best
-            polish.descend(problem, self.best, aim)
-        while len(self.starts) and len(polish.searches) < lanes:
-            polish.descend(problem, self.starts.part(0, 1), aim)
-            self.starts = self.starts.part(1)
-        batches = polish.ask(problem, rng)
-        wanted = polish.started < ENOUGH_STARTS * max(1, self.spent / 10_000)
-        if len(polish.searches) < lanes and wanted and not ending:
-            batches.append(self._fresh_start(problem, rng))
-        return batches
+            polish.scan(problem, start, _LEAST, rng)
+        if not smooth:
+            return
+        if ending:  # no time is left for a search that is not at the best point
+            polish.searches = [
+                one for one in polish.searches if len(one.here) and _near(one.here, self.best)
+            ][:1]
+        due = not polish.searches if ending else self.spent >= self.polish_after
+        if due and (not self.polished or self.best.beats(self.polished)[0]):
+            self.polished, self.polish_after = self.best, self.spent + self.budget // 12
+            polish.descend(problem, self.best, _LEAST)
+        wanted = polish.descents < ENOUGH_STARTS * max(1, self.spent / 10_000)
+        if polish.has_room(problem, self.budget) and wanted and not ending:
+            polish.descend(problem, self._fresh_start(problem, rng), _LEAST)
 
     def _fresh_start(self, problem: Problem, rng: Generator) -> Points:
         """Points of which the best starts a descent: anywhere, a member, or a hop from the best."""
@@ -152,8 +127,7 @@ class OptimumSearch:
         if draw < 0.35:
             return rng.random((1 + int(8 * rng.random() ** 2), width))
         if draw < 0.55 and self.shade:
-            point = self.shade.members.points[[int(rng.random() ** 2 * len(self.shade.members))]]
-            return point + 1e-3 * (rng.random(width) - 0.5) * problem.continuous
+            return self.shade.members.points[[int(rng.random() ** 2 * len(self.shade.members))]]
         point = self.best.points.copy()
         discrete = np.flatnonzero(~problem.continuous)
         for _ in range(1 + (rng.random() < 0.4)):
@@ -162,6 +136,10 @@ class OptimumSearch:
             else:
                 point[0, rng.integers(width)] = rng.random()
         return point
+
+
+def _near(one: Population, other: Population) -> bool:
+    return bool(np.abs(one.points - other.points).max() < 0.02)
 
 
 def _best(scored: Population) -> Population:

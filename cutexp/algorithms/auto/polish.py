@@ -7,12 +7,15 @@ from numpy.random import Generator
 
 from cutexp.algorithms.auto.aim import Aim
 from cutexp.algorithms.auto.descent import Descent
-from cutexp.algorithms.auto.scan import Scan
+from cutexp.algorithms.auto.scan import GRID, Scan
 from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem
 from cutexp.support.arrays import Points
 
 MOST_DESCENDING = 200  # variables; a move's arithmetic grows with the cube of their number
+MOST_LANES = 8
+IN_VAIN = 0.03  # of the budget: charged to scans, after one that met only single dips
+SCANNING = 0.1  # scans' share of the evaluations
 
 
 @dataclass
@@ -20,12 +23,34 @@ class Polish:
     searches: list[Descent | Scan] = field(default_factory=list)
     asked: list[int] = field(default_factory=list)  # how many points each has in hand
     spent: int = 0
-    started: int = 0
+    scanning: int = 0  # the part of `spent` that went to scans
+    vain_scans: int = 0
+    descents: int = 0  # that were started
 
-    def descend(self, problem: Problem, start: Population, aim: Aim) -> None:
-        if can_descend(problem) and start.violation[0] < np.inf:
-            self.searches.append(Descent(start, aim, np.flatnonzero(problem.continuous)))
-        self.started += 1
+    def descend(self, problem: Problem, start: Population | Points, aim: Aim) -> None:
+        """From a scored point, or from the best of some that are yet to be scored."""
+        free = np.flatnonzero(problem.continuous)
+        if not isinstance(start, Population):
+            self.searches.append(Descent(problem.no_points, aim, free, start))
+        elif can_descend(problem) and start.violation[0] < np.inf:
+            self.searches.append(Descent(start, aim, free))
+        self.descents += 1
+
+    def has_room(self, problem: Problem, budget: int) -> bool:
+        """For another descent. Several save time, but only as many as can come to their ends."""
+        cost = 4 * (len(problem.variables) + 2) ** 2
+        lanes = min(MOST_LANES, 1 + budget // (30 * cost))
+        running = sum(isinstance(search, Descent) for search in self.searches)
+        return running < lanes and can_descend(problem)
+
+    def may_scan(self, problem: Problem, spent: int, budget: int, stuck: bool = False) -> bool:
+        """One at a time, within their share, and only where a whole one is a small cost."""
+        cost = GRID * len(problem.variables)
+        return (
+            self.scanning + IN_VAIN * self.vain_scans * budget <= SCANNING * spent * (1 + 2 * stuck)
+            and cost < min(budget / 5, budget - spent)
+            and not any(isinstance(search, Scan) for search in self.searches)
+        )
 
     def scan(self, problem: Problem, start: Population, aim: Aim, rng: Generator) -> None:
         self.searches.append(Scan(start, aim, rng.permutation(len(problem.variables)).tolist()))
@@ -41,7 +66,9 @@ class Polish:
         for search, count in zip(self.searches, self.asked, strict=False):
             search.tell(problem, scored.part(start, start + count))
             start += count
+            self.scanning += count * isinstance(search, Scan)
         ended = [search for search in self.searches if search.done]
+        self.vain_scans += sum(isinstance(one, Scan) and one.in_vain for one in ended)
         self.searches = [search for search in self.searches if not search.done]
         self.asked, self.spent = [], self.spent + start
         return ended

@@ -10,8 +10,9 @@ from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem
 from cutexp.support.arrays import Floats, Points
 
-GRID = 48
-DIPS = (12, 6, 3)  # how many of the lowest dips are narrowed, round by round
+GRID = 64
+DIPS = (16, 6, 3)  # how many of the lowest dips are narrowed, round by round
+PATIENCE = 5  # variables with a single dip, after which the rest are taken to have one too
 
 
 @dataclass
@@ -22,6 +23,8 @@ class Scan:
     line: Population | None = None  # the points tried along it, in order
     following: Floats = field(default_factory=lambda: np.empty(0))
     rounds: int = 0
+    scanned: int = 0  # variables
+    in_vain: bool = True  # each had a single dip, which a descent would have found
     done: bool = False
 
     def ask(self, problem: Problem, rng: Generator) -> Points:
@@ -40,25 +43,27 @@ class Scan:
         line = (self.line or self.here).join(scored)
         places, rows = np.unique(line.points[:, variable], return_index=True)
         self.line = line = line.take(rows)
-        with np.errstate(all="ignore"):
-            feasible = line.violation == 0
-            loss = line.violation
-            if feasible.any():
-                loss = np.where(feasible, self.aim.loss(line.objectives), np.inf)
-            if self.rounds < len(DIPS) and len(places) > GRID / 2:
-                self.following = _dips(places, loss, DIPS[self.rounds])
-                self.rounds += 1
-                if len(self.following):
-                    return
+        feasible = line.violation == 0 if self.aim.limited else line.violation < np.inf
+        loss = line.violation
+        if feasible.any():
+            loss = np.where(feasible, self.aim.loss(line.objectives), np.inf)
+        if self.rounds < len(DIPS) and len(places) > GRID / 2:
+            self.following = _dips(places, loss, DIPS[self.rounds])
+            self.in_vain &= len(self.following) <= 1
+            self.rounds += 1
+            if len(self.following):
+                return
         best = int(loss.argmin())
         if loss[best] < loss[np.searchsorted(places, self.here.points[0, variable])]:
             self.here = line.part(best, best + 1)
         self.left.pop()
-        self.line, self.rounds, self.done = None, 0, not self.left
+        self.line, self.rounds, self.scanned = None, 0, self.scanned + 1
+        self.in_vain &= bool(problem.continuous[variable])
+        self.done = not self.left or (self.in_vain and self.scanned >= PATIENCE)
 
 
 def _dips(places: Floats, loss: Floats, count: int) -> Floats:
-    """The least of the parabola through each low point and its neighbours, or halfway to a limit."""
+    """The least of the parabola through each dip and its neighbours, or halfway to a limit."""
     before, after = places[1:-1] - places[:-2], places[2:] - places[1:-1]
     fall, rise = loss[:-2] - loss[1:-1], loss[2:] - loss[1:-1]
     shift = (fall * after * after - rise * before * before) / (2 * (fall * after + rise * before))

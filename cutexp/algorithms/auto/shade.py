@@ -1,7 +1,6 @@
 """Differential evolution that learns its own rates and shrinks: L-SHADE (Tanabe and Fukunaga 2014).
 
-Small violations count as none at first (Takahama and Sakai 2006), so that the search can cross
-what is infeasible.
+A violation is only a penalty at first, so that the search can cross what is infeasible.
 """
 
 import math
@@ -10,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from cutexp.algorithms.operators import even_price
 from cutexp.pareto.population import Population
 from cutexp.support.arrays import Floats, Ints, Points
 from cutexp.support.compiled import kernel
@@ -17,9 +17,10 @@ from cutexp.support.compiled import kernel
 MEMORY = 5
 SMALLEST = 8  # members
 ELITE = 0.2  # the share of members that moves lead to
-LENIENT = 0.5  # the share of its evaluations in which small violations count as none
+LENIENT = 0.4  # the share of its evaluations in which violation is only a penalty
 ALIKE = 1e-9  # of the objective's first spread: members this close have converged
-P = dict(memF=0.5, memCR=0.8, lenient=0.5, pw=4, q=2, clip=0.3)
+FIRST_RATES = 0.5, 0.8  # the weight and the crossover rate
+TO_THE_BOUND = 0.3  # the chance that a move past a bound stops on it, and not halfway there
 
 
 @dataclass
@@ -30,18 +31,15 @@ class Shade:
     rates: Floats  # those of the trials in hand
     first_size: int
     first_spread: float
-    first_tolerance: float
     allowance: int  # evaluations
     spent: int = 0
     generations: int = 0
 
     @classmethod
     def of(cls, members: Population, allowance: int) -> "Shade":
-        violations = np.sort(members.violation[members.violation < math.inf])
-        tolerance = float(violations[len(violations) // P["q"]]) if len(violations) else 0.0
-        memory = np.tile([P["memF"], P["memCR"]], (MEMORY, 1))
+        memory = np.tile(FIRST_RATES, (MEMORY, 1))
         size, nobody = len(members), members.points[:0]
-        shade = cls(members, nobody, memory, memory, size, _spread(members), tolerance, allowance)
+        shade = cls(members, nobody, memory, memory, size, _spread(members), allowance)
         shade._keep(members, size)
         return shade
 
@@ -53,18 +51,14 @@ class Shade:
         return _spread(members) <= ALIKE * self.first_spread
 
     def ask(self, rng: Generator) -> Points:
-        trials, self.rates = _trials(self.members.points, self.beaten, self.memory, P["clip"], rng)
+        trials, self.rates = _trials(self.members.points, self.beaten, self.memory, rng)
         return trials
 
     def tell(self, scored: Population) -> None:
         self.spent, self.generations = self.spent + len(scored), self.generations + 1
         both, size = self.members.join(scored), len(scored)
-        rows, losers = _compete(
-            both.objectives,
-            self._excess(both),
-            self.rates,
-            self.memory[self.generations % MEMORY],
-        )
+        remembered = self.memory[self.generations % MEMORY]
+        rows, losers = _compete(*self._losses(both), self.rates, remembered)
         self.beaten = np.concatenate((both.points.take(losers, 0), self.beaten))[:size]
         left = max(0.0, 1 - self.spent / self.allowance)
         smallest = min(SMALLEST, self.first_size)
@@ -75,26 +69,27 @@ class Shade:
         self._keep(self.members.join(migrants.part(0, size // 2)), size)
 
     def _keep(self, members: Population, size: int) -> None:
-        self.members = members.take(
-            np.lexsort((members.objectives[:, 0], self._excess(members)))[:size]
-        )
+        self.members = members.take(np.lexsort(self._losses(members))[:size])
 
-    def _excess(self, members: Population) -> Floats:
-        left = max(0.0, 1 - self.spent / (P["lenient"] * self.allowance))
-        return np.maximum(members.violation - self.first_tolerance * left ** P["pw"], 0)
+    def _losses(self, members: Population) -> tuple[Floats, Floats]:
+        """The objective, and the violation that comes before it."""
+        values, violation = members.objectives[:, 0].copy(), members.violation
+        if self.spent < LENIENT * self.allowance and (price := even_price(values, violation)):
+            return values + price * violation, np.zeros(len(values))
+        return values, violation
 
 
 def _spread(members: Population) -> float:
-    """How far the middle member is behind the best."""
+    """The range of the best three quarters."""
     values = np.sort(members.objectives[members.violation < math.inf, 0])
     return float(values[3 * len(values) // 4] - values[0]) if len(values) else 0.0
 
 
 @kernel
 def _trials(
-    points: Points, beaten: Points, memory: Floats, clip: float, rng: Generator
+    points: Points, beaten: Points, memory: Floats, rng: Generator
 ) -> tuple[Points, Floats]:
-    """current-to-pbest/1/bin. A move past a bound stops on it, or halfway there."""
+    """current-to-pbest/1/bin."""
     size, width = points.shape
     trials, rates = points.copy(), np.empty((size, 2))
     for i in range(size):
@@ -110,7 +105,7 @@ def _trials(
         while minus in (i, plus):
             minus = int(rng.random() * (size + len(beaten)))
         other = points[minus] if minus < size else beaten[minus - size]
-        certain, reach = int(rng.random() * width), 1.0 if rng.random() < clip else 0.5
+        certain, reach = int(rng.random() * width), 1.0 if rng.random() < TO_THE_BOUND else 0.5
         for gene in range(width):
             if gene == certain or rng.random() < crossover:
                 here = points[i, gene]
@@ -124,7 +119,7 @@ def _trials(
 
 @kernel
 def _compete(
-    objectives: Floats, excess: Floats, rates: Floats, remembered: Floats
+    values: Floats, excess: Floats, rates: Floats, remembered: Floats
 ) -> tuple[Ints, Ints]:
     """Of members followed by their trials: each pair's winner, and the members that lost.
 
@@ -136,9 +131,7 @@ def _compete(
     for member in range(size):
         trial = size + member
         kind = int(excess[member] == excess[trial])
-        gain = (
-            objectives[member, 0] - objectives[trial, 0] if kind else excess[member] - excess[trial]
-        )
+        gain = values[member] - values[trial] if kind else excess[member] - excess[trial]
         rows[member] = member if gain < 0 else trial
         if 0 < gain < math.inf:
             losers[lost], lost = member, lost + 1
