@@ -25,6 +25,7 @@ from cutexp.study.pooled_box import measure_for_now, settle_box
 from cutexp.study.records import RunRecord, record_of
 from cutexp.study.settings import Settings
 from cutexp.study.store import Store
+from cutexp.study.unlisted import set_unlisted_aside
 from cutexp.study.variant import RESULTS_VERSION, Variant
 from cutexp.study.watch import Display, Watch
 from cutexp.support.background import Background
@@ -73,6 +74,7 @@ class Runner:
         self._left = Counter(variant.problem.digest for variant, _ in self.missing)
         for key in self._left if settings.cluster.mode != "remote" else ():
             check_installed(self.problems[key].code, self.problems[key].spec.simulator)
+        set_unlisted_aside(store)  # before the bases that they were measured against are renewed
         self._unmeasured = [one for one in self.problems.values() if not self._refresh(one)]
         self._logs: dict[Path, CallLog] = {}
         self._log_paths: dict[str, Path] = {}

@@ -104,28 +104,31 @@ class Store:
             if (self.folder / MANIFEST).exists():
                 if self.manifest == manifest:
                     return
-                self._set_aside(manifest)
+                leaving = set(self.manifest.run_ids) - set(manifest.run_ids)
+                if leaving and self.unlisted(leaving & self.stored_runs()):
+                    self.set_aside(self.manifest)
         except InputError:
             log.warning("%s is cut short or damaged, and is written again.", self.folder / MANIFEST)
         content = {"format_version": FORMAT_VERSION} | asdict(manifest)
         write_whole(self.folder / MANIFEST, json.dumps(content, indent=1, ensure_ascii=False))
         self.manifest = manifest
 
-    def _set_aside(self, successor: Manifest) -> None:
-        """Keep the present grid under earlier/, if some stored run would else be in none."""
-        leaving = (self.stored_runs() & set(self.manifest.run_ids)) - set(successor.run_ids)
-        before = [path.parent for path in self.folder.glob(f"{EARLIER}/*/{MANIFEST}")]
-        for folder in before if leaving else ():
+    def unlisted(self, runs: set[str]) -> set[str]:
+        """Those of `runs` that no earlier grid has."""
+        for path in self.folder.glob(f"{EARLIER}/*/{MANIFEST}") if runs else ():
             with suppress(InputError):
-                leaving -= set(Store(folder).manifest.run_ids)
-        if not leaving:
-            return
-        last = max((int(one.name) for one in before if one.name.isdecimal()), default=0)
-        bases = [f"problems/{problem}.bin" for problem in self.manifest.problems]
-        for name in (*bases, "config.yaml", MANIFEST):
-            if (self.folder / name).is_file():
-                copy = self.folder / EARLIER / str(last + 1) / name
-                write_whole(copy, (self.folder / name).read_bytes())
+                runs = runs - set(Store(path.parent).manifest.run_ids)
+        return runs
+
+    def set_aside(self, grid: Manifest) -> None:
+        """Keep a grid under earlier/, with what its runs were measured against."""
+        taken = (path.parent.name for path in self.folder.glob(f"{EARLIER}/*/{MANIFEST}"))
+        number = max((int(name) for name in taken if name.isdecimal()), default=0) + 1
+        earlier = Store(self.folder / EARLIER / str(number))
+        for problem in grid.problems:
+            if (path := self._path("problems", problem)).is_file():
+                write_whole(earlier._path("problems", problem), path.read_bytes())
+        earlier.write_manifest(grid)
 
     def read_run(self, run: str) -> RunRecord | None:
         plain = self._read("runs", run)

@@ -10,8 +10,11 @@ import pytest
 
 from cutexp.cluster import privacy
 from cutexp.files.places import PACKAGE
+from experiments.benchmarks.kills import survive
+from tests.simulators.models import simulator
 from tests.support import (
     QUICK,
+    SIMULATOR,
     assert_mirrored_once,
     calls,
     finish,
@@ -23,6 +26,7 @@ from tests.support import (
     simulated_problem,
     start,
     wait_until,
+    write,
 )
 
 pytestmark = pytest.mark.xdist_group("cluster")
@@ -74,6 +78,9 @@ def test_an_actor_is_killed_a_node_is_lost_and_another_joins(cli, cluster):
     from ray._raylet import GcsClientOptions
 
     study = (simulated_problem(), "budget=15000", "seeds=1", *ISLANDS, "islands.count=6")
+    # After a worker's death the calls are made by children, which are to name their worker.
+    worker = "os.getppid() if 'child_main' in str(sys.orig_argv) else os.getpid()"
+    write("sim.py", "import sys" + SIMULATOR.replace("os.getpid()", worker))
     cli(*study, "name=here", *QUICK)
     Path("calls.log").unlink()
     Path("slow").touch()
@@ -103,8 +110,55 @@ def test_an_actor_is_killed_a_node_is_lost_and_another_joins(cli, cluster):
     assert result.code == 0
     assert results("s") == results("here")
     assert read("s").nodes[0] == 4
-    assert len(calls()) < 15_000 + 600  # the lost islands went on from their saved states
+    assert len(calls()) < len(read("s", "calls")) + 600  # the others were answered from the log
     assert_mirrored_once("s")
+
+
+def test_kills_change_no_front_and_repeat_only_calls_that_were_under_way(cluster):
+    tally = survive(cluster, Path.cwd(), ["worker", "driver", "node"], seed=0)
+    assert (tally.same_results, tally.needless) == (True, 0)
+    assert 0 < tally.repeated <= 1 + 3 + 1
+
+
+SHARING = {
+    "program": """
+        def body(x):
+            os.chdir(HERE)  # a remote worker starts wherever its node did
+            Path("in.txt").write_text(repr(x))
+            subprocess.run("sleep 0.01; cat in.txt > out.txt", shell=True, check=True)
+            return float(Path("out.txt").read_text())
+    """,
+    "compiled": """
+        import ctypes
+        C = ctypes.CDLL(None)
+        def body(x):
+            os.chdir(HERE)
+            text, file = repr(x).encode(), C.creat(b"scratch.txt", 0o600)
+            C.write(file, text, len(text))
+            C.close(file)
+            time.sleep(0.01)
+            return float(Path("scratch.txt").read_text())
+    """,
+    "crashing": """
+        def body(x):
+            print("the mesh is inside out", file=sys.stderr)
+            return os.abort() if x > 0.9 else x
+    """,
+}
+
+
+def test_functions_that_share_files_give_right_values_and_a_crash_its_last_words(cluster):
+    paths = [str(simulator(body, name=name)) for name, body in SHARING.items()]
+    study = ("-m", f"problem={','.join(paths)}", "algorithm=random", "budget=30", "seeds=3")
+    result = run(*study, "name=s", "retries=1", "mlflow.enabled=false", *remote(cluster))
+    for name in ("program", "compiled"):
+        made = read("s", f"calls-{name}")
+        assert (len(made), made.y.tolist()) == (90, made.x.tolist())
+    assert result.err.count("`isolated: true`") == 2
+    assert read("s").status.tolist()[:6] == ["ok"] * 6
+    assert "Its last words: the mesh is inside out" in result.out
+    assert "raylet" not in result.out
+    assert "inside out" in next(Path("outputs/s/failed").glob("*/last_output.txt")).read_text()
 
 
 def test_another_version_of_the_package_is_refused(cluster):

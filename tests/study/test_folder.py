@@ -3,6 +3,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import cutexp
@@ -143,10 +144,51 @@ class TestFormatVersion1:
         assert results("v1") == stored
         assert json.loads(cli("recommend", "v1", "--json").out)["feasible"]
 
-    def test_its_runs_are_kept_but_not_mixed_with_new_ones(self, cli):
-        result = cli("+experiment=v1.yaml", *QUICK)
-        assert "4 new, 0 already stored" in result.out
-        assert "also keeps 2 runs" in result.out
+    def test_its_checkpoint_loads(self):
+        checkpoint = Store(Path("study")).read_checkpoint("rbdc8618025ce3c0")
+        assert (len(checkpoint.saved), checkpoint.elapsed) == (9, 0)
+        for island in (7, 8):  # nsga2 and random, whose states are those of format 1
+            progress, _ = unpack(checkpoint.saved[island][1])
+            assert (progress.found.evaluations >= 10, progress.found.failed) == (True, [])
+
+    def test_its_runs_stay_readable_beside_new_ones(self, cli):
+        stored, card = results("v1"), cli("recommend", "v1", "--json").out
+        for settings in ((), ("seeds=1",), ()):
+            assert cli("+experiment=v1.yaml", *QUICK, *settings).code == 0
+        assert set(read("v1").run).isdisjoint(pd.read_csv("study/runs.csv").run)
+        assert cli("report", "outputs/v1/earlier/1", "--figures", "none").code == 0
+        assert results("v1/earlier/1") == stored
+        assert cli("recommend", "outputs/v1/earlier/1", "--json").out == card
+        assert sorted(path.name for path in Path("outputs/v1/earlier").iterdir()) == ["1", "2"]
+
+    def test_runs_whose_grid_it_had_forgotten_become_readable(self, cli):
+        manifest = json.loads(Path("outputs/v1/study.json").read_text())
+        del manifest["variants"][0]
+        write("outputs/v1/study.json", json.dumps(manifest))
+        cli("problem=srn", "name=v1", "budget=100", *QUICK)
+        assert cli("report", "outputs/v1/earlier/1", "--figures", "none").code == 0
+        assert results("v1/earlier/1")[0] == Path("study/fronts.csv").read_bytes()
+
+
+class TestFormatVersion2:
+    """The fixture has a finished run, a partial one, and one that was killed."""
+
+    @pytest.fixture(autouse=True)
+    def _copy(self):
+        shutil.copytree(ROOT / "tests/fixtures/format_2", ".", dirs_exist_ok=True)
+        shutil.copytree("study", "outputs/v2")
+
+    def test_tables_are_rebuilt_from_the_record(self, cli):
+        assert cli("report", "v2", "--figures", "none").code == 0
+        assert read("v2").status.tolist() == ["partial", "ok"]
+        assert read("v2", "calls").equals(pd.read_csv("study/calls.csv"))
+        assert "best so far" in cli("recommend", "v2").out
+
+    def test_its_checkpoint_and_calls_are_used(self, cli):
+        store, before = Store(Path("study")), len(read("v2", "calls"))
+        assert store.read_checkpoint(store.manifest.run_ids[-1]).saved
+        assert cli("+experiment=v2.yaml", "max_failed_calls=12", *QUICK).code == 0
+        assert (before, len(read("v2", "calls"))) == (27, 36)
 
 
 def test_runs_that_all_miss_the_box_are_not_passed_off_as_a_tie(cli):
