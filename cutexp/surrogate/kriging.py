@@ -186,6 +186,10 @@ class Kriging:
         return self.axes.scaled(self.settings)
 
     @cached_property
+    def _stretch(self) -> Floats:
+        return np.where(self.axes.categories, 0.0, math.sqrt(5) / self.lengths)
+
+    @cached_property
     def _whitening(self) -> Floats:
         """The inverse of the covariance's Cholesky factor."""
         covariance = self._covariance(self._tried) + np.diag(self.noise**2 / self.repeats)
@@ -203,13 +207,15 @@ class Kriging:
         return [z[start : start + ROWS_AT_ONCE] for start in range(0, len(z) or 1, ROWS_AT_ONCE)]
 
     def _covariance(self, z: Floats) -> Floats:
-        categories = self.axes.categories
-        weights = np.where(categories, 0.0, 1 / self.lengths)
-        squared = cdist(z * weights, self._tried * weights, "sqeuclidean")
-        for column in np.flatnonzero(categories):
-            squared += (z[:, column, None] != self._tried[:, column]) / self.lengths[column] ** 2
-        distance = np.sqrt(5 * squared)
-        covariance = self.signal**2 * (1 + distance + 5 / 3 * squared) * np.exp(-distance)
+        categories, stretch = self.axes.categories, self._stretch
+        squared = cdist(z * stretch, self._tried * stretch, "sqeuclidean")
+        for column in categories.nonzero()[0]:
+            squared += (
+                (z[:, column, None] != self._tried[:, column]) * 5 / self.lengths[column] ** 2
+            )
+        distance = np.sqrt(squared)
+        covariance = np.exp(2 * math.log(self.signal) - distance)
+        covariance *= 1 + distance + squared / 3
         covariance += CONSTANT
         if self.trend:
             covariance += self.trend**2 * trend_covariance(z, self._tried, categories)
@@ -230,7 +236,7 @@ class Kriging:
 def trend_covariance(z: Floats, others: Floats, categories: Flags) -> Floats:
     """A slope for each number, and an offset for each level of a category."""
     covariance = np.einsum("ik,kj->ij", z * ~categories, np.ascontiguousarray(others.T))
-    for column in np.flatnonzero(categories):
+    for column in categories.nonzero()[0]:
         covariance += 0.25 * (z[:, column, None] == others[:, column])
     return covariance
 

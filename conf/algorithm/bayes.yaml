@@ -1,0 +1,2 @@
+description: Bayesian optimisation with kriging, for tens of costly evaluations
+_target_: cutexp.algorithms.bayes.algorithm.Bayes

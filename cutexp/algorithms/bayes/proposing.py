@@ -1,0 +1,134 @@
+"""Chooses the next trials: the expected improvement, times the chance of keeping the limits.
+
+After Jones, Schonlau and Welch (1998), with hypervolume as in Emmerich and others (2006) and
+constraints as in Gardner and others (2014). A batch grows one trial at a time.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import log_ndtr, ndtri
+from scipy.stats import qmc
+
+from cutexp.algorithms.bayes.beliefs import Beliefs, Trials
+from cutexp.algorithms.bayes.improvement import Improvement, non_dominated
+from cutexp.algorithms.bayes.space import Space
+from cutexp.pareto.indicators import Box
+from cutexp.support.arrays import Flags, Floats, Points
+
+DRAWS, WIDE_DRAWS = 64, 8
+FLOOR = 1e-9  # of the improvement; it leads the search where no draw improves
+SAFE_MARGIN, SHUNNING = 1.0, 20.0  # deviations from failing, and the merit lost for each one less
+BARRED = 1e9  # the violation of a setting that is not to be tried again
+
+Hazard = Callable[[Floats], Floats]  # of values: above zero where a trial is too risky
+
+
+@dataclass(frozen=True)
+class Proposal:
+    point: Floats
+    values: Floats
+    gain: float  # expected, in units of `box`; inf while no trial keeps the limits
+    box: Box | None
+    violation: float  # above zero if the search found nothing new, or nothing safe enough
+
+
+class Proposer:
+    def __init__(
+        self,
+        space: Space,
+        beliefs: Beliefs,
+        trials: Trials,
+        rng: Generator,
+        hazard: Hazard | None = None,
+    ) -> None:
+        self.space, self.beliefs, self.rng, self.hazard = space, beliefs, rng, hazard
+        self.unknowns = unknowns = beliefs.unknowns
+        self.measured = bool(unknowns.problem.spec.measured)
+        done = trials.values[~trials.failed]
+        # Repeating a measurement tells something. Repeating a call or a failure does not.
+        self.barred = set(map(tuple, trials.values[trials.failed | (not self.measured)].tolist()))
+        if self.measured:
+            kept = (beliefs.forecast(done).margins() >= -1).all(axis=1)
+        else:
+            kept = (unknowns.excess(done, trials.responses[~trials.failed]) <= 0).all(axis=1)
+        self.incumbents = self._medians(done[kept & (space.violation(done) == 0)])
+        self.tried = space.points(trials.values)
+        self.draws, self.weights = self._draws()
+
+    def expect(self, values: Floats) -> None:
+        """Count on trials whose results are still to come."""
+        if len(values):
+            kept = self._likely(values) & (self.space.violation(values) == 0)
+            self.incumbents = np.vstack((self.incumbents, self._medians(values[kept])))
+            self.beliefs = self.beliefs.believing(values)
+            self.barred |= set(map(tuple, values.tolist()))
+            self.tried = np.vstack((self.tried, self.space.points(values)))
+
+    def propose(self) -> Proposal:
+        pool = self.space.candidates(self.tried, self.rng)
+        box = self._box(pool) if len(self.incumbents) else None
+        improvement = Improvement(self.incumbents, box, self.rng) if box else None
+
+        def judge(values: Floats) -> tuple[Floats, Floats]:
+            violation = BARRED * np.array([tuple(row) in self.barred for row in values.tolist()])
+            violation = violation + (self.hazard(values).clip(0) if self.hazard else 0)
+            return violation, self._merit(values, improvement)
+
+        points, violation, merit = self.space.search(judge, pool, self.rng)
+        if violation[0] >= BARRED:  # what the known limits allow may be too thin for the pool
+            pool = np.vstack((points, self.space.allowed(self.rng, len(self.barred) + 8)))
+            points, violation, merit = self.space.search(judge, pool, self.rng)
+        gain = float(np.exp(merit[0])) if box else np.inf
+        return Proposal(points[0], self.space.values(points[:1])[0], gain, box, float(violation[0]))
+
+    def _merit(self, values: Floats, improvement: Improvement | None) -> Floats:
+        """The logarithm of the expected gain. With no incumbent, that of being feasible."""
+        forecast = self.beliefs.forecast(values)
+        merit = log_ndtr(forecast.margins()).sum(axis=1)
+        # The other models learn nothing from a failure, so their promise there never fades.
+        success = self.beliefs.success_margin(values)
+        merit += log_ndtr(success) - SHUNNING * (SAFE_MARGIN - success).clip(0)
+        if improvement is None:
+            return merit
+        objectives = forecast.objectives(self.draws)
+        gain = improvement.gains(objectives) @ self.weights
+        floor = FLOOR / (1 + 100 * improvement.behind(objectives[:, 0])) ** 2
+        return merit + np.log(gain + floor)
+
+    def _draws(self) -> tuple[Floats, Floats]:
+        """The median, then antithetic Sobol draws of the responses that the objectives need."""
+        needed = self.unknowns.needs[: len(self.unknowns.problem.objectives)].any(axis=0)
+        if not needed.any():
+            return np.zeros((1, len(needed))), np.ones(1)
+        sobol = qmc.Sobol(int(needed.sum()), seed=int(self.rng.integers(2**62)))
+        half = np.zeros((DRAWS // 2, len(needed)))
+        half[:, needed] = ndtri(sobol.random(DRAWS // 2).clip(1e-4, 1 - 1e-4))
+        weights = np.ones(DRAWS // 2)
+        # A fitted model is too sure of itself, so a few light draws reach much further.
+        half[-WIDE_DRAWS:] *= 2.5
+        weights[-WIDE_DRAWS:] = 0.1
+        weights = np.r_[0, weights, weights]
+        return np.vstack((np.zeros(len(needed)), half, -half)), weights / weights.sum()
+
+    def _medians(self, values: Floats) -> Floats:
+        objectives = self.unknowns.objectives(values, self.beliefs.forecast(values).medians)
+        return objectives[np.isfinite(objectives).all(axis=1)]
+
+    def _likely(self, values: Floats) -> Flags:
+        margins = self.beliefs.forecast(values).margins()
+        return (margins >= 0).all(axis=1) & (self.beliefs.success_margin(values) >= 0)
+
+    def _box(self, pool: Points) -> Box:
+        """The worst trial would be a poor reference point, so it is the predicted front's."""
+        problem = self.unknowns.problem
+        if len(problem.objectives) == 1:
+            return Box.around(self.incumbents)
+        if problem.declared_box:
+            return problem.declared_box
+        values = self.space.values(pool)
+        values = values[self.space.violation(values) == 0]
+        predicted = self._medians(values[self._likely(values)])
+        return Box.around(non_dominated(np.vstack((self.incumbents, predicted))))

@@ -1,0 +1,1 @@
+"""`bayes`, `next` and `solve --trials` in tens of evaluations, beside Optuna."""
