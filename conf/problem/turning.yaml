@@ -45,6 +45,7 @@ constants:
   f_max: {value: "min(nose / 2, feed_most)", unit: mm/rev, about: the greatest feed}
   ap_min: {value: "min(0.25, ap_max)", unit: mm, about: the least depth of a rough pass, needs: 0 < ap_min <= ap_max}
   ap_max: {value: 4, unit: mm, about: the greatest depth of a rough pass}
+  chip_ratio: {value: 20, about: "the greatest rough depth over feed at which the chip still breaks (an estimate)", needs: chip_ratio > 0}
   af_min: {value: "min(0.25, af_max)", unit: mm, about: the least depth of the finish pass, needs: 0 < af_min <= af_max}
   af_max: {value: 1, unit: mm, about: the greatest depth of the finish pass}
   life_min: {value: 5, unit: min, about: the shortest life of an edge, needs: life_min >= 0}
@@ -170,6 +171,7 @@ constraints:
   rough_top_speed: n_rough <= top_speed
   rough_least_speed: v_last >= v_min
   rough_speed: v_rough <= v_max
+  rough_least_feed: f_rough >= a_rough / chip_ratio
   rough_feed: f_rough <= f_max
   rough_life: life_rough >= max(life_min, t_first)  # an edge lasts a whole pass
   rough_bending: bent_rough <= bend_rough
@@ -185,7 +187,7 @@ constraints:
 
 only_if:
   passes >= 1: [Rough passes, rough_power, rough_torque, rough_top_speed, rough_least_speed,
-    rough_speed, rough_feed, rough_life, rough_bending]
+    rough_speed, rough_least_feed, rough_feed, rough_life, rough_bending]
 
 uncertain:
   kc1: {lognormal: kc_spread}

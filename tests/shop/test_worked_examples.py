@@ -100,7 +100,7 @@ def test_gilberts_optima(aim, life, speed):
 def test_the_greatest_feed_that_keeps_the_power():
     force = {"kc1": 1700, "mc": 0.25, "kc_spread": 0.15, "kappa": 90, "rake": 0, "wear": 1}
     job = {"D": 100, "L": 50, "stock": 4, "passes": 1, "a_finish": 1, "n_rough": rpm(200, 100)}
-    job |= force | {"power": 5, "efficiency": 1, "base_speed": 300}
+    job |= force | {"power": 5, "efficiency": 1, "base_speed": 300, "chip_ratio": 30}
     for given, feed in (({}, 0.19560), ({"confidence": 0.95}, 0.14076)):
         card = cutexp.solve("turning", maximize="f_rough", set=job | given, budget=2000)
         assert [card.settings["f_rough"]] == near(feed, within=0.005)
