@@ -35,6 +35,8 @@ _STATISTICS: dict[str, Callable[[Floats], SupportsFloat]] = {
     "greatest": np.max,
 }
 _A_TRIAL_MAY_BE = ("median", "least", "greatest")
+# All that a row with no mark may be, and how closely. A sweep from 0 ends near its range and count.
+_UNMARKED = {"mean": 0.05, "sum": 1e-6, "standard deviation": 0.02}
 
 
 def without_summaries(
@@ -107,10 +109,12 @@ class _Sheet:
         follows = at > 0 and self.last_dropped == at - 1
         if self._is_labelled(at) or (follows and marked and self._is_at_foot(at, hinted)):
             return self._drop(at, "is a summary")
-        statistic, striking = self._statistic(at, marked)
+        statistic, striking = self._statistic(at, marked or follows)
         apart = at > 0 and self.lines[at] > self.lines[at - 1] + 1
         if statistic in _A_TRIAL_MAY_BE and not (at in self.odd or hinted):
             statistic = statistic if follows and self._is_at_foot(at, True) else ""
+        if statistic and not (marked or follows or self._no_trial_follows(at)):
+            statistic = ""
         if statistic and (marked or follows or apart or striking or self._precedes_spread(at)):
             return self._drop(at, f"holds the {statistic} of other rows")
         if statistic and not self._is_repeated_setting(at):
@@ -131,11 +135,17 @@ class _Sheet:
                 return self._drop(at, "holds the mean of other rows")
         return None
 
+    def _no_trial_follows(self, at: int) -> bool:
+        rest = [one for one in range(at + 1, len(self.lines)) if one not in self.odd]
+        return all(
+            _match(self._values[:, one], self._ordinary[:, :at], False, True) for one in rest
+        )
+
     def _precedes_spread(self, at: int) -> bool:
         if at + 1 == len(self.lines):
             return False
         found = _match(self._values[:, at + 1], self._ordinary[:, :at], False, False)
-        return found is not None and found[0] not in ("mean", *_A_TRIAL_MAY_BE)
+        return found is not None and found[0] != "mean" and found[1]
 
     def _starts_strange_block(self, at: int) -> bool:
         """Whether, from here on, two needed columns never come within the range of those above."""
@@ -247,11 +257,14 @@ def _match(row: Floats, others: Floats, labelled: bool, marked: bool) -> tuple[s
         for value, column in varied
         if (distinct := len(np.unique(column))) > LEVELS or (labelled and distinct == len(column))
     ]
-    if not measured or len(pairs) < (1 if marked else 2):
+    if not measured or len(varied) < (1 if marked else 2):
         return None
     with np.errstate(all="ignore"):
         for name, statistic in _STATISTICS.items():
-            if all(_rounds_to(float(statistic(column)), value) for value, column in varied):
+            within = 0.1 if marked else _UNMARKED.get(name.strip())
+            if name == "sum" and not marked and all(v <= 2 * c.max() for v, c in varied):
+                continue  # a sweep that doubles
+            if within and all(_rounds_to(float(statistic(c)), v, within) for v, c in varied):
                 outside = any(not column.min() <= value <= column.max() for value, column in varied)
                 finer = any(_is_finer(value, column) for value, column in measured)
                 return name.strip(), outside or finer
@@ -264,8 +277,8 @@ def _is_finer(value: float, column: Floats) -> bool:
     return decimals > max(map(_decimals, column[:100])) and abs(value) * 10**decimals >= 1000
 
 
-def _rounds_to(exact: float, shown: float) -> bool:
-    rounding = min(0.51 * 10.0 ** -_decimals(shown), 0.1 * abs(shown))
+def _rounds_to(exact: float, shown: float, within: float) -> bool:
+    rounding = min(0.51 * 10.0 ** -_decimals(shown), within * abs(shown))
     return abs(exact - shown) <= rounding + 1e-9 * max(abs(exact), 1e-3)
 
 

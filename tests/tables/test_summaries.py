@@ -1,8 +1,10 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from cutexp.tables.frames import as_table
 from tests.tables.sheets import LEFT, NAMES, NUMBERED, REPEATED, TRIALS, UP, read, save
 
 HEAD = ["Run", *NAMES]
@@ -46,7 +48,7 @@ SUMMARIES = {
     "no label, with a deviation": [NAMES, *TRIALS, MEAN, SD],
     "label above": [NAMES, *TRIALS, ["Averages"], [150, 0.2, 2.1]],
     "numbered by mistake": [HEAD, *NUMBERED, [10, *np.mean(TRIALS, axis=0).tolist()]],
-    "bare counts": [NAMES, *TRIALS, [9, 9, 9]],
+    "counts after means": [NAMES, *TRIALS, [], MEAN, [9, 9, 9]],
     "bare sums": [NAMES, *TRIALS, np.sum(TRIALS, axis=0).tolist()],
     "label in an input": [NAMES, *TRIALS, ["Meðaltal", *MEAN[1:]]],
     "merged label": [NAMES, *TRIALS, ["Grand total", LEFT, 19.22]],
@@ -117,6 +119,15 @@ def test_a_doubtful_row_stays_with_a_warning(rows):
 def test_a_block_unlike_the_trials_gets_a_warning():
     table, _ = read(save([NAMES, *TRIALS, [], ["By level"], [1, 2.4, 1.05], [2, 2.1, 1.86]], "csv"))
     assert "row 13 and those below are unlike the rest" in table.cautions[-1]
+
+
+@pytest.mark.parametrize("count", [10, 25])
+def test_no_sweep_loses_a_point(count):
+    rising, steps = np.linspace(0, 1, count), np.arange(count)
+    sweeps = [rising, rising[::-1], steps, 0.5 ** steps[::-1], 2 * rising - 1, np.full(count, 0.25)]
+    for x, z in itertools.product(sweeps, repeat=2):
+        table = as_table(pd.DataFrame({"x": x, "z": z}), ["x", "z"])
+        assert (len(table.rows), table.cautions) == (count, [])
 
 
 def test_no_design_loses_a_trial():
