@@ -14,7 +14,7 @@ from cutexp.errors import StudyError
 from cutexp.files.atomic import write_whole
 from cutexp.files.places import cache_folder
 from cutexp.tracking.address import QUIET, SQLITE, database_file, for_mlflow, is_server
-from cutexp.tracking.database import artifact_root, follow_move, personalize
+from cutexp.tracking.database import artifact_root, follow_move, personalize, tables_of
 
 os.environ.update(QUIET)
 # A retried request could make a run twice, and a server that is down must not hold a study up.
@@ -32,16 +32,12 @@ CREATION_SECONDS = 60  # the wait for another process that is making the databas
 def open_client(uri: str) -> MlflowClient:
     if path := database_file(uri):
         path.parent.mkdir(parents=True, exist_ok=True)
-        if _is_new(path):
+        if not tables_of(path):
             with FileLock(f"{path}.lock", timeout=CREATION_SECONDS):  # two at once would crash
-                if _is_new(path):
+                if not tables_of(path):
                     _create_database(path)
         follow_move(path)
     return MlflowClient(for_mlflow(uri))
-
-
-def _is_new(path: Path) -> bool:
-    return not path.exists() or not path.stat().st_size
 
 
 def _create_database(path: Path) -> None:

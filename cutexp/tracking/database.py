@@ -30,6 +30,13 @@ def connected(database: Path) -> Iterator[sqlite3.Connection]:
         yield connection
 
 
+def tables_of(database: Path) -> set[str]:
+    if not database.is_file():
+        return set()
+    with connected(database) as connection:
+        return {name for (name,) in connection.execute("SELECT name FROM sqlite_master")}
+
+
 def check_writable(database: Path) -> None:
     """Raises sqlite3.Error soon if another client holds it, even one that only reads."""
     if database.is_file():
@@ -51,6 +58,8 @@ def personalize(empty: Path, database: Path) -> None:
 
 def follow_move(database: Path) -> None:
     """MLflow stores artifacts' absolute paths. Point them to the folder beside the database."""
+    if "runs" not in tables_of(database):  # another program's, to which MLflow adds its tables
+        return
     folder = artifact_root(database)
     root = {"root": folder.as_uri()}
     with connected(database) as connection:

@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -178,6 +179,15 @@ def test_writing_straight_to_sqlite_stores_what_mlflows_client_would():
     assert stored[0] == stored[1]
     client.delete_run(run.id)
     assert not direct.log(run.id, [("a", 1.0, 1)], 9, {})
+
+
+def test_a_database_without_tables_and_a_damaged_cache_are_made_anew(study, monkeypatch):
+    monkeypatch.setattr("cutexp.tracking.client.cache_folder", Path)
+    write(f"empty-mlflow-{version('mlflow')}.db", "cut short")
+    with closing(sqlite3.connect("mlflow.db")) as database:
+        database.execute("VACUUM")
+    study()
+    assert_mirrored_once("s")
 
 
 def test_two_folders_with_one_name_have_a_summary_and_a_view_each(study):
