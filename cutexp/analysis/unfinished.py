@@ -5,6 +5,7 @@ from collections import Counter
 from cutexp.analysis.results import ProblemResult, RunResult
 from cutexp.support.wording import counted, listed
 
+_SIZE_THEMSELVES = ("auto", "bayes", "random")
 _RULES = {"target": "met stop.target", "stall": "made no progress", "time": "used stop.seconds"}
 
 
@@ -46,7 +47,24 @@ def effort_cautions(result: ProblemResult) -> list[str]:
             f"The simulator failed at {counted(failed, 'point')}, which stayed off the fronts. "
             "The table of calls says why."
         )
-    return cautions + _pooled_box(result)
+    return cautions + _only_sampled(result) + _pooled_box(result)
+
+
+def _only_sampled(result: ProblemResult) -> list[str]:
+    """The default populations suit formulas, and may use up all that a simulator is given."""
+    for entry in (one.entry for one in result.variants if result.basis.problem.users_simulator):
+        size, islands = (
+            entry.settings.get("algorithm.population"),
+            entry.settings.get("islands.count", 1),
+        )
+        if entry.algorithm in _SIZE_THEMSELVES or not isinstance(size, int):
+            continue
+        if size * islands >= entry.settings["budget"]:
+            return [
+                f"{entry.label} spent its whole budget on its first, random population. Lower "
+                "algorithm.population, or use algorithm=bayes."
+            ]
+    return []
 
 
 def _pooled_box(result: ProblemResult) -> list[str]:

@@ -33,6 +33,7 @@ class ActiveRun:
         self.losses = 0  # workers that died under it since it last got further
         self.contained = False  # its function has to run in a child process
         self.direct: set[int] = set()  # islands that have passed the calls already on disk
+        self.replays = 0  # generations that were answered from there
         self.unwritten = False  # whether the checkpoint on disk is behind
         self.news = 0  # counts what may have changed its best so far
         self.tasks = 0  # under way

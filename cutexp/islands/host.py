@@ -80,10 +80,10 @@ class Host:
             reply = Reply(*key, error=describe(error))
             if isinstance(error, CallError):
                 reply.error = too_many_failed(step.may_fail, reply.error)
-            reply.so_far = island and island.so_far()
+            reply.so_far = island.so_far() if island else None
         if island:
             reply.evaluations, reply.epoch = island.evaluations, island.progress.epoch
-            reply.calls = island.supply and island.supply.take_made()
+            reply.calls = island.supply.take_made() if island.supply else None
         if reply.error or reply.harvest or reply.outcome or reply.handed_over:
             self._residents.pop(key, None)
         reply.seconds = time.monotonic() - loading_seconds() - started
@@ -112,7 +112,8 @@ class Host:
             reply.request = island.unscored
         # An island that waits leaves, or its next step would queue behind another's slow call.
         waits = through_driver and (arrived or reply.request is not None)
-        reply.handed_over = step.hand_over or (waits and island.algorithm.resumable)
+        leaves = waits and island.algorithm.resumable and not step.quick
+        reply.handed_over = step.hand_over or leaves
         if reply.handed_over or resident.unsaved >= resident.save_after:
             reply.saved, resident.unsaved = island.save(), 0.0
         paused = supply is not None and not arrived

@@ -58,7 +58,8 @@ class Step:
     timed: bool = False  # the run may be ended after any step, so each reply says what it has
     # With a user's simulator:
     answer: Calls | None = None  # to the island's request
-    direct: bool = False  # the calls are so quick that the island makes them itself
+    quick: bool = False  # its calls are so quick that the island waits for them on its worker
+    direct: bool = False  # or even makes them itself
     contained: bool = False
     may_fail: int = 0
 

@@ -159,8 +159,8 @@ class Scheduler:
         stretch = job.search.budget / job.search.islands.count / (job.search.migrations + 1)
         cost = min(SLICE, self._rates.get(_kind(job), SLICE) * stretch + 1e-4)
         if queue := self._queue_of(run):
-            quick = self.broker.is_quick(self.problems[job.problem], queue)
-            step.direct = quick and step.island in run.direct
+            step.quick = self.broker.is_quick(self.problems[job.problem], queue)
+            step.direct = step.quick and step.island in run.direct
             step.contained, step.may_fail = run.contained, self.allowed.max_failed_calls
             cost = cost if step.direct else SLICE
         # Older runs go first. Taking turns, all would end together, and none show a result early.
@@ -265,7 +265,7 @@ class Scheduler:
 
     def _release(self, sent: Sent, reply: Reply | None) -> None:
         assert sent.assignment is not None
-        self.broker.finished(sent.assignment, reply and reply.calls)
+        self.broker.finished(sent.assignment, reply.calls if reply else None)
         for worker in sent.lent:
             worker.calling = False
 

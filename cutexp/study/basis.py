@@ -39,13 +39,13 @@ class ScoringBasis:
 
     @classmethod
     def from_plain(cls, plain: dict[str, Any]) -> "ScoringBasis":
-        rebuilt = {
+        rebuilt: dict[str, Any] = {
             "problem": Problem.from_json(plain["problem"]),
             "box": plain["box"] and Box(*map(tuple, plain["box"])),
             "published": plain["published"] and PublishedPoints(**plain["published"]),
         }
-        format_1: dict[str, Any] = {"results_version": 1}
-        return cls(**format_1 | plain | rebuilt)
+        rebuilt["results_version"] = plain.get("results_version", 1)
+        return cls(**plain | rebuilt)
 
 
 def needs_pooled_box(problem: Problem) -> bool:

@@ -1,6 +1,7 @@
 """Every call of a simulator, in a file that only grows. docs/study-folder.md gives the format."""
 
 import logging
+import math
 import os
 import struct
 import time
@@ -74,6 +75,7 @@ class CallLog:
         self.store, self.path = store, log_path(store, problem)
         self.table = CallTable(len(problem.outputs))
         self.made = self.failed = 0  # in this command
+        self.seconds = math.inf
         self._allowed = max_failed_calls
         self._conditions = [problem.spec.simulator.timeout, problem.spec.simulator.own_folder]
         self._file: BinaryIO | None = None
@@ -126,6 +128,7 @@ class CallLog:
                 failed, fatal = [], -1
             else:
                 calls = calls_in(entry)
+                self.seconds = float(calls.seconds.mean())
                 if calls.failures:
                     if entry["conditions"] == self._conditions:
                         failed.append(calls.take(list(calls.failures)))

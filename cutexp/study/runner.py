@@ -110,6 +110,7 @@ class Runner:
             jobs = [self._job(variant, seed) for variant, seed in self.missing]
             for run in Scheduler(pool, self.problems, allowed, self).run(jobs):
                 self._store(run)
+        self._logs.clear()  # which may be large, and the report needs room too
 
     def checkpoint_of(self, job: Job) -> Checkpoint | None:
         return self.store.read_checkpoint(job.id)

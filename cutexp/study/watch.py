@@ -34,13 +34,15 @@ class Chore:
     """Done now and then. The longer it takes, the less often."""
 
     def __init__(self, seconds: float) -> None:
-        self._seconds, self._due = seconds, time.monotonic() + seconds
+        self._seconds, self._due, self._cost = seconds, time.monotonic() + seconds, 0.0
 
     def if_due(self, work: Callable[[], object]) -> None:
         if (started := time.monotonic()) >= self._due:
-            cost = time.thread_time()
+            before = time.thread_time()
             work()
-            self._due = started + max(self._seconds, REST * (time.thread_time() - cost))
+            # The lesser of two, since now and then it loads a kernel or a library.
+            cost, self._cost = self._cost, time.thread_time() - before
+            self._due = started + max(self._seconds, REST * min(cost, self._cost))
 
 
 class Watch:

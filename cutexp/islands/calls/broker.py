@@ -23,12 +23,14 @@ from cutexp.support.arrays import Floats, Points
 
 QUICK = 0.005  # seconds a call, below which a message would cost a good share of it
 TASK_SECONDS = 0.1  # of quick calls that travel together
+MOST_REPLAYS = 1_000  # generations; beyond them, calls that are cheaper than asking are made again
 
 
 class Log(Protocol):
     """Where a simulator's calls are kept."""
 
     table: CallTable
+    seconds: float  # that the last stored calls took each; inf if there are none
 
     def add(self, calls: Calls) -> list[bytes]:
         """Returns the keys of those that were new."""
@@ -44,7 +46,7 @@ class Queue:
     """One simulator's calls."""
 
     log: Log
-    seconds: float = math.inf  # that a call has lately taken
+    seconds: float  # that a call has lately taken
     shared_files: bool = False
     tasks: int = 0
     under_way: set[bytes] = field(default_factory=set)
@@ -87,7 +89,7 @@ class Broker:
 
     def queue_of(self, log: Log) -> Queue:
         if log not in self._queues:
-            self._queues[log] = Queue(log)
+            self._queues[log] = Queue(log, log.seconds)
         return self._queues[log]
 
     def is_quick(self, problem: Problem, queue: Queue) -> bool:
@@ -208,10 +210,11 @@ class Broker:
                 continue
             request.queue.log.secure()
             self._close(request)
-            if request.mostly_new:
-                request.run.direct.add(request.island)
-            step = Step(request.run.job.id, request.island, answer=self._known(request)[1])
-            yield request.run, step
+            run, cheap = request.run, len(request.keys) * request.queue.seconds < QUICK
+            run.replays += not request.mostly_new
+            if request.mostly_new or (cheap and run.replays > MOST_REPLAYS):
+                run.direct.add(request.island)
+            yield run, Step(run.job.id, request.island, answer=self._known(request)[1])
 
     def pending(self, run: ActiveRun) -> dict[int, Population]:
         """For each of the run's waiting islands, the points whose calls have been made."""

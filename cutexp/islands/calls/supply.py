@@ -9,7 +9,7 @@ from cutexp.problems.simulation.failure import Failure, located
 from cutexp.support.arrays import Floats
 
 SLOW = 0.05  # seconds; such a call is reported before it is used, whatever was expected of it
-MOST_HELD = 200_000  # calls on a worker. The driver holds them all.
+MOST_HELD = 100_000  # calls on a worker. The driver holds them all.
 
 
 class Supply:

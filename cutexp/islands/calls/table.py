@@ -15,7 +15,7 @@ from cutexp.problems.problem import Problem
 from cutexp.problems.simulation.failure import Failure
 from cutexp.support.arrays import Floats, Points
 
-MOST_RECENT = 65_536  # keys in a dictionary, which is quick but takes 150 bytes for each
+MOST_RECENT = 32_768  # keys in a dictionary, which is quick but takes 150 bytes for each
 FIRST_SAMPLED, LAST_SAMPLED = 300, 700
 _PLAIN_KEY = 3  # inputs that are their own key; more are hashed
 

@@ -50,6 +50,7 @@ class Caller:
         self.code, self.simulator, self._among_workers = code, simulator, among_workers
         self.last_error: BaseException | None = None  # that the function raised in this process
         self._child = Child(code, simulator, among_workers)
+        self._function: Any = None
         self._guard = FolderGuard(code.origin) if among_workers else None
 
     def __enter__(self) -> "Caller":
@@ -83,7 +84,8 @@ class Caller:
             table = call(columns, True)
             if not isinstance(table, Failure):  # else the points are tried one by one
                 return Results(table, np.full(count, (time.monotonic() - started) / count))
-        rows, ends, failures = [], [time.monotonic()], {}
+        rows: list[list[float]] = []
+        ends, failures = [time.monotonic()], {}
         for values in zip(*(column.tolist() for column in columns.values()), strict=True):
             outputs = call(dict(zip(columns, values, strict=True)))
             if isinstance(outputs, Failure):
