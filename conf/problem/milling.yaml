@@ -96,7 +96,7 @@ constants:
   top_speed: {unit: rpm, about: "the spindle's top speed", needs: top_speed >= least_speed}
   least_speed: {value: 20, unit: rpm, about: "the spindle's least speed", needs: least_speed > 0}
   base_speed: {value: "where(geared == 1, least_speed, top_speed / 4)", unit: rpm, about: the least speed with full power, needs: base_speed > 0}
-  torque: {value: 9549 * power / base_speed, unit: N·m, needs: torque > 0}
+  torque: {value: 9549 * power / base_speed, unit: N·m, about: "the greatest torque, before the drive's losses", needs: torque > 0}
   feed_rate_max: {value: 5000, unit: mm/min, about: the fastest feed, needs: feed_rate_max > 0}
   rapid: {value: 5000, unit: mm/min, about: the speed of the return, needs: rapid > 0}
   pass_time: {value: 0.02, unit: min, about: to start a pass, needs: pass_time >= 0}

@@ -73,12 +73,12 @@ constants:
   top_speed: {unit: rpm, about: "the spindle's top speed", needs: top_speed >= least_speed}
   least_speed: {value: 20, unit: rpm, about: "the spindle's least speed", needs: least_speed > 0}
   base_speed: {value: "where(geared == 1, least_speed, top_speed / 4)", unit: rpm, about: the least speed with full power, needs: base_speed > 0}
-  torque: {value: 9549 * power / base_speed, unit: N·m, needs: torque > 0}
+  torque: {value: 9549 * power / base_speed, unit: N·m, about: "the greatest torque, before the drive's losses", needs: torque > 0}
   constant_speed: {value: 0, about: "1 if the spindle speeds up as the diameter falls (G96), else 0", needs: constant_speed == 0 or (constant_speed == 1 and geared == 0)}
   rapid: {value: 5000, unit: mm/min, about: the speed of the return, needs: rapid > 0}
   pass_time: {value: 0.05, unit: min, about: to start a pass, needs: pass_time >= 0}
   rate: {value: 1, unit: $/min, about: the cost of machine and operator, needs: 0 < rate, hint: It is for a minute.}
-  swing: {value: D, unit: mm}
+  swing: {value: D, unit: mm, about: the greatest diameter that the lathe takes}
   geared: 0
 
   # The words that the settings above take. A support's number is c in δ = F·L³ / (c·E·I).

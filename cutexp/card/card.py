@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cutexp.card import fitted, grounds, risk, today, why
+from cutexp.card.applying import applies, idle_variables
 from cutexp.card.candidates import Candidates
 from cutexp.card.choosing import Choice, Wish, choose, goals_of
 from cutexp.card.content import Card, LimitReading, Reading, finite
@@ -35,7 +36,7 @@ def make_card(candidates: Candidates, wish: Wish) -> Card | None:
     setup = {
         title: [_reading(problem, choice, settings, name, dial) for name, dial in dials.items()]
         for title, dials in _dials(problem).items()
-        if problem.applies(title, choice.values, choice.outputs)
+        if applies(problem, title, choice.values, choice.outputs)
     }
     limits = _limits(problem, choice)
     card = Card(
@@ -55,7 +56,7 @@ def make_card(candidates: Candidates, wish: Wish) -> Card | None:
 def _explained(card: Card, problem: Problem, choice: Choice, wish: Wish) -> Card:
     """Each step puts its notes first, so the steps run from the least urgent to the most."""
     by_rule = {(one.name, str(one)): one for one in (*problem.limits, *choice.limits)}
-    readings = [r for r in card.limits if problem.applies(r.name, choice.values, choice.outputs)]
+    readings = [r for r in card.limits if applies(problem, r.name, choice.values, choice.outputs)]
     card, shown = replace(card, limits=readings), [by_rule[r.name, r.rule] for r in readings]
     card = risk.amend(card, problem, choice, shown)
     if wish.explain:
@@ -138,7 +139,7 @@ def _notes(problem: Problem, choice: Choice) -> list[str]:
     slack = 0.999 * choice.steps
     edge = np.isclose(choice.values, low) | np.isclose(choice.values, high)
     edge |= (choice.values - low < slack) | (high - choice.values < slack)
-    fixed = [*problem.held, *problem.idle_variables(choice.values, choice.outputs)]
+    fixed = [*problem.held, *idle_variables(problem, choice.values, choice.outputs)]
     edge &= (low < high) & [name not in fixed for name in problem.variables]
     if edge.any():
         notes.append(f"At the edge of their range: {', '.join(np.array(problem.variables)[edge])}.")

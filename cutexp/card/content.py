@@ -87,7 +87,7 @@ class Card:
                 "" if one.at_confidence is None else figure(one.at_confidence),
                 f"{SIGNS[one.sign]} {figure(one.limit)}",
                 one.unit,
-                "–" if one.margin is None or not one.limit else f"{one.margin + 0.0:.1%}",
+                "–" if one.margin is None or not one.limit else _margin_text(one.margin),
                 chance_text(one.chance),
                 "BROKEN" if one.broken else "binding" if one.binding else "",
             ]
@@ -107,6 +107,10 @@ def chance_text(chance: float | None) -> str:
     if chance is None:
         return ""
     return ">99.99%" if chance > 0.9999 else f"{chance:.2%}" if chance > 0.99 else f"{chance:.1%}"
+
+
+def _margin_text(margin: float) -> str:
+    return ">999%" if margin >= 10 else f"{margin + 0.0:.1%}"
 
 
 def _with_error(text: str, error: float | None) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from cutexp.card.applying import holds
 from cutexp.card.choosing import Choice
 from cutexp.card.content import Card
 from cutexp.card.units import worded
@@ -11,6 +12,7 @@ from cutexp.problems.problem import Problem
 from cutexp.shop.units import Display
 
 YOURS = "you"
+DEFAULTS = "Defaults of"
 
 
 def amend(card: Card, problem: Problem, choice: Choice) -> Card:
@@ -20,9 +22,9 @@ def amend(card: Card, problem: Problem, choice: Choice) -> Card:
     values = listed_values(problem, card.display)
     notes = []
     for origin in dict.fromkeys([YOURS, *(one["from"] for one in values)]):
-        if texts := [f"{one['name']} = {one['text']}" for one in values if one["from"] == origin]:
-            title = "Your values" if origin == YOURS else f"Defaults of {origin}"
-            notes.append(f"{title}: {', '.join(texts)}.")
+        if own := [one for one in values if one["from"] == origin]:
+            title = "Your values" if origin == YOURS else f"{DEFAULTS} {origin}"
+            notes.append(f"{title}: {spelled_out(own)}.")
     defaults = [one for one in values if one["from"] != YOURS]
     if defaults:
         shown = problem.path or problem.name
@@ -31,6 +33,10 @@ def amend(card: Card, problem: Problem, choice: Choice) -> Card:
     if cautions:
         more_json["cautions"] = [*cautions, *card.more_json.get("cautions", ())]
     return replace(card, notes=[*cautions, *card.notes, *notes], more_json=more_json)
+
+
+def spelled_out(values: list[dict[str, Any]]) -> str:
+    return ", ".join(f"{one['name']} = {one['text']}" for one in values)
 
 
 def listed_values(problem: Problem, display: Display) -> list[dict[str, Any]]:
@@ -79,7 +85,7 @@ def _used(problem: Problem) -> set[str]:
 def _cautions(problem: Problem, choice: Choice, display: Display) -> list[str]:
     point, said = (choice.values[None], choice.outputs[None]), []
     for caution in problem.spec.cautions:
-        if not caution.when or problem.holds(caution.when, choice.values, choice.outputs):
+        if not caution.when or holds(problem, caution.when, choice.values, choice.outputs):
             text = caution.say
             for name, value in zip(
                 caution.names, problem.compute(caution.names, *point)[0], strict=True

@@ -60,7 +60,11 @@ def amend(card: Card, problem: Problem, choice: Choice, limits: Sequence[Limit])
         confidence=problem.spec.confidence,
         chance=chance,
     )
-    return _with_spread(card, problem, point)
+    return (
+        _with_spread(card, problem, point)
+        if card.feasible
+        else replace(card, more_json=card.more_json | {"spread": {}})
+    )
 
 
 def with_price(card: Card, problem: Problem, choice: Choice, goals: Sequence[Goal]) -> Card:

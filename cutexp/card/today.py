@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cutexp.card import risk
+from cutexp.card.applying import idle_variables
 from cutexp.card.content import Card, chance_text, finite
 from cutexp.errors import InputError, suggest
 from cutexp.problems.assessment import find_breaches
@@ -51,7 +52,7 @@ def todays_values(problem: Problem, today: Mapping[str, Any]) -> Floats:
             raise InputError(f"--today {name}: no settings give this with the others.")
     whole = np.isclose(values, values.round(), rtol=1e-7, atol=0)
     values = np.where(whole, values.round(), values)
-    idle = problem.idle_variables(values)
+    idle = idle_variables(problem, values)
     found = [problem.variables[column] for column in standing_for.values()]
     if missing := [name for name in unset if name not in found and name not in idle]:
         others = f" {listed(problem.spec.results)} may stand in." if problem.spec.results else ""

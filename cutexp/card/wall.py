@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cutexp.card.content import Card, Reading, chance_text
+from cutexp.card.grounds import DEFAULTS, spelled_out
+from cutexp.card.risk import RISKY
 from cutexp.support.text_table import TextTable
 from cutexp.support.wording import listed, with_unit
 
@@ -45,9 +47,15 @@ def wall_chart(cards: Sequence[Card]) -> Wall:
             if caution not in common:
                 said.setdefault(caution, []).append(name)
     notes += [f"{', '.join(owners)}: {caution}" for caution, owners in said.items()]
-    if any(card.chance is not None and card.chance < 0.9 and not card.confidence for card in cards):
+    if any(
+        card.chance is not None and card.chance < RISKY and not card.confidence for card in cards
+    ):
         notes.append("Some chances are low. A study with confidence=0.95 leaves a margin.")
-    notes += [*common, "Each row's own card, from --problem, has its limits and its defaults."]
+    notes += [note for note in common if not note.startswith(DEFAULTS)]
+    defaults = [card.more_json.get("defaults", []) for card in cards]
+    alike = [one for one in defaults[0] if all(one in other for other in defaults)]
+    notes.append(f"{DEFAULTS} all rows: {spelled_out(alike)}.")
+    notes.append("Each row's own card, from --problem, has its limits and its other defaults.")
     reasons = {card.reason for card in rows.values()}
     reason = reasons.pop() if len(reasons) == 1 else "A compromise between the objectives."
     return Wall(" ".join(shared), reason, groups, notes)

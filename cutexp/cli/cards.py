@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import logging
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,7 +15,9 @@ from cutexp.cli.changes import changes_of, pairs_of
 from cutexp.cli.terminal import Parser, say, show_table
 from cutexp.problems.conditions import CONDITIONS
 from cutexp.problems.problem import Problem
-from cutexp.shop.units import SYSTEMS
+from cutexp.shop.units import SYSTEMS, Display, typed
+
+log = logging.getLogger(__name__)
 
 
 def add_card_options(parser: Parser) -> None:
@@ -62,6 +65,16 @@ def conditions_and_changes(given: argparse.Namespace) -> dict[str, Any]:
     return changes_of(given) | {name: value for name, value in named.items() if value is not None}
 
 
+def warn_of_bare_numbers(problem: Problem, given: argparse.Namespace) -> None:
+    """`--units` is for what is shown, but one who thinks in inches may well type D=3."""
+    display = Display(given.units)
+    for name, text in (changes_of(given) | pairs_of(given.today, "--today")).items():
+        unit = problem.spec.unit_of(name)
+        if display.unit(unit) != unit and not typed(text):
+            shown = f'{name}="{text} {display.unit(unit)}"'
+            log.warning("%s=%s is read as %s. Otherwise write %s.", name, text, unit, shown)
+
+
 def save_page(path: Path | None, cards: Sequence[tuple[Problem, Card]] | Wall) -> None:
     if path is None:
         return
@@ -96,6 +109,8 @@ def print_cards(cards: Sequence[Card], as_json: bool) -> int:
 def show(card: Card | Wall) -> None:
     say(card.problem, "bold")
     say(card.reason)
+    if isinstance(card, Card) and not card.feasible:
+        say("Do not cut with these settings.", "bold")
     for title, table in card.tables():
         say(f"\n{title}", "bold")
         show_table(table)

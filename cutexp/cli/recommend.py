@@ -10,6 +10,7 @@ from cutexp.cli.cards import (
     print_cards,
     save_page,
     show,
+    warn_of_bare_numbers,
     wish_of,
 )
 from cutexp.cli.changes import add_set
@@ -29,6 +30,7 @@ def run(arguments: list[str]) -> int:
     store, wish, changes = Store.find(given.study), wish_of(given), conditions_and_changes(given)
     keys = problems_of(store, given.problem, only_one=given.json or bool(wish.today))
     problems = [problem_asked(store, key, changes, given.extrapolate) for key in keys]
+    warn_of_bare_numbers(problems[0], given)
     jobs = {one.name if one.spec.shop else None for one in problems}
     for_wall = len(problems) > 1 and len(jobs) == 1 and None not in jobs
     wish = replace(wish, explain=not for_wall)

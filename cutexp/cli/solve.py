@@ -5,6 +5,7 @@ from cutexp.cli.cards import (
     conditions_and_changes,
     print_cards,
     save_page,
+    warn_of_bare_numbers,
     wish_of,
 )
 from cutexp.cli.changes import add_set
@@ -25,6 +26,7 @@ def run(arguments: list[str]) -> int:
     given = parser.parse_args(arguments)
     changes = conditions_and_changes(given)
     problem = load_as_asked(given.problem, changes, given.extrapolate, Catalog(given.config_dir))
+    warn_of_bare_numbers(problem, given)
     card = solve(problem, wish_of(given), given.budget, given.seed)
     code = print_cards([card], given.json)
     save_page(given.page, [(problem, card)])

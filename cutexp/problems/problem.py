@@ -1,7 +1,6 @@
 """A problem, ready to score points."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from functools import cached_property
@@ -12,7 +11,6 @@ import numpy as np
 from cutexp.errors import InputError
 from cutexp.files.catalog import Catalog
 from cutexp.files.code import Code
-from cutexp.files.digest import digest
 from cutexp.pareto.indicators import Box
 from cutexp.pareto.population import Population
 from cutexp.problems import fitted
@@ -21,12 +19,13 @@ from cutexp.problems.checks import check_model
 from cutexp.problems.conditions import with_supplies
 from cutexp.problems.formula import names_in, parse
 from cutexp.problems.graph import Node, Program
+from cutexp.problems.identity import digest_of
 from cutexp.problems.interpreter import Op, split_scores
 from cutexp.problems.limits import Limit
 from cutexp.problems.model import Model
 from cutexp.problems.schema import ProblemFile
 from cutexp.problems.simulator import simulate
-from cutexp.problems.uncertain import uncertainties
+from cutexp.problems.terms import Terms
 from cutexp.problems.uncertain_model import Computation, UncertainModel
 from cutexp.problems.variables import Steps
 from cutexp.support.arrays import Flags, Floats, Points
@@ -66,8 +65,8 @@ class Problem:
             for name, text in (self.spec.constraints | fitted.constraints(self.spec)).items()
             for limit in self._cube.read_limits(name, text, f"{self.place}: constraints.{name}")
         ]
-        if self.spec.uncertain or self.spec.confidence:
-            self._check_uncertain()
+        self._cube_terms = Terms(self._cube)
+        self._cube_terms.check(self.limits)
 
     def __repr__(self) -> str:
         return (
@@ -86,33 +85,7 @@ class Problem:
     @cached_property
     def digest(self) -> str:
         """Changes with whatever can change a result, and not with units, notes or the set-up."""
-        spec = self.spec
-        # Only where they are used, so that other problems keep the digests of their stored runs.
-        optional = {
-            "steps": {name: v.step for name, v in spec.variables.items() if v.step},
-            "tables": spec.tables,
-            "fitted": fitted.digested(spec),
-            "measured": list(spec.measured),
-            "tolerance": bool(self.equalities) and spec.tolerance,
-            "only_if": [spec.conditions_on(one) for one in spec.constraints if spec.only_if],
-            "confidence": spec.confidence
-            and [spec.confidence, {n: law.model_dump() for n, law in uncertainties(spec).items()}],
-        }
-        return digest(
-            [
-                self.label,
-                spec.constants,
-                [[n, v.low, v.high, v.type, v.scale] for n, v in spec.variables.items()],
-                [list(v.choices.items()) for v in spec.variables.values() if v.choices],
-                spec.formulas,
-                [[name, goal.minimize, goal.maximize] for name, goal in spec.objectives.items()],
-                list(spec.constraints.values()),
-                spec.box,
-                spec.simulator and spec.simulator.digested,
-                self.code and self.code.digest,
-                *([key, value] for key, value in optional.items() if value),
-            ]
-        )
+        return digest_of(self.spec, self.label, self.code, bool(self.equalities))
 
     @property
     def users_simulator(self) -> bool:
@@ -230,12 +203,11 @@ class Problem:
         """`score_terms` for other goals, each with its own sign, and for other limits."""
         cube = self._cube
         goals = [cube.names[f] if f in cube.names else cube.node(f, self.place) for f in formulas]
-        return self._cube_program([*goals, *self._limit_nodes(limits)])
+        return self._cube_terms.program([*goals, *self._cube_terms.nodes(limits)])
 
     def is_sampled(self, limits: Sequence[Limit]) -> bool:
         """Whether holding these limits at the confidence takes many draws at each point."""
-        nodes = self._limit_nodes(limits) if self.spec.confidence else []
-        return any(map(self._uncertain_cube.draws_of, nodes)) if nodes else False
+        return self._cube_terms.is_sampled(limits)
 
     def terms_of(self, scored: Population) -> Floats:
         """`score_terms` of points that were scored, from their outputs. Calls no simulator."""
@@ -262,24 +234,6 @@ class Problem:
         nodes = [model.names[f] if f in model.names else model.node(f, place) for f in formulas]
         return self._at(values, outputs, nodes)
 
-    def holds(self, condition: str, values: Floats, outputs: Floats | None = None) -> bool:
-        """Whether a condition, as `where` takes it, holds at one point."""
-        known = None if outputs is None else outputs[None]
-        return bool(self.compute([f"where({condition}, 1, 0)"], values[None], known)[0, 0] == 1)
-
-    def applies(self, title: str, values: Floats, outputs: Floats | None = None) -> bool:
-        """Whether a constraint or a group of dials applies at one point."""
-        return all(self.holds(one, values, outputs) for one in self.spec.conditions_on(title))
-
-    def idle_variables(self, values: Floats, outputs: Floats | None = None) -> list[str]:
-        """Those in groups of dials that do not apply at one point, unless they decide that."""
-        idle = []
-        for title, dials in self.spec.setup.items():
-            if not self.applies(title, values, outputs):
-                deciding = re.findall(r"\w+", " ".join(self.spec.conditions_on(title)))
-                idle += [dial.formula for dial in dials.values() if dial.formula not in deciding]
-        return [name for name in idle if name in self.variables]
-
     def bounds(self, values: Floats) -> tuple[Floats, Floats]:
         """Each variable's low and high bound at these values; -inf and inf for a choice."""
         graph = self._model.graph
@@ -297,19 +251,12 @@ class Problem:
 
         With a confidence, it is the excess that is not passed with that chance.
         """
-        key = tuple(limits)
-        if key not in self._excesses:
-            if self.spec.confidence:
-                program = self.uncertain.program([self.uncertain.held(one) for one in limits])
-            else:
-                program = self._model.graph.program([self._model.excess(one) for one in limits])
-            self._excesses[key] = program
-        return self._excesses[key](self._padded(values, outputs))
+        return self._terms.excess(limits)(self._padded(values, outputs))
 
-    @cached_property
+    @property
     def uncertain(self) -> UncertainModel:
         """The model over the variables' values, with its uncertain names drawn."""
-        return UncertainModel(self._model)
+        return self._terms.uncertain
 
     def table(self, values: Floats, outputs: Floats | None = None) -> dict[str, Any]:
         """The front's columns at these values: users' signs, whole numbers and choices' names."""
@@ -344,22 +291,8 @@ class Problem:
         return {}
 
     @cached_property
-    def _excesses(self) -> dict[tuple[Limit, ...], Computation]:
-        return {}
-
-    @cached_property
-    def _uncertain_cube(self) -> UncertainModel:
-        return UncertainModel(self._cube)
-
-    def _check_uncertain(self) -> None:
-        uncertain = self._uncertain_cube
-        if self.spec.confidence and not uncertain.laws and not self.spec.measured:
-            raise InputError(
-                f"{self.name} names nothing as uncertain, so a confidence means nothing. Add a "
-                "section to its file, such as `uncertain: {kc: {lognormal: 0.15}}`."
-            )
-        for limit in self.limits if self.spec.confidence else ():
-            uncertain.held(limit)
+    def _terms(self) -> Terms:
+        return Terms(self._model)
 
     @cached_property
     def _score_nodes(self) -> list[Node]:
@@ -368,26 +301,11 @@ class Problem:
             cube.names[name] if sign > 0 else cube.graph.apply(Op.neg, cube.names[name])
             for name, sign in zip(self.objectives, self.signs, strict=True)
         ]
-        return [*objectives, *self._limit_nodes(self.limits)]
-
-    def _limit_nodes(self, limits: Sequence[Limit]) -> list[Node]:
-        sides = [
-            [self._uncertain_cube.held(limit)]
-            if self.spec.confidence and not limit.is_equality
-            else self._cube.sides(limit)
-            for limit in limits
-        ]
-        lower = [node for pair in sides for node in pair[1:]]
-        return [*(pair[0] for pair in sides), *self._cube.crossings.values(), *lower]
-
-    def _cube_program(self, nodes: list[Node]) -> Computation:
-        if self.spec.confidence:
-            return self._uncertain_cube.program(nodes)
-        return self._cube.graph.program(nodes)
+        return [*objectives, *self._cube_terms.nodes(self.limits)]
 
     @cached_property
     def _scoring(self) -> Computation:
-        return self._cube_program(self._score_nodes)
+        return self._cube_terms.program(self._score_nodes)
 
     @cached_property
     def _decoding(self) -> Program:

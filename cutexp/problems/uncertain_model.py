@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -67,17 +67,7 @@ class UncertainModel:
         if not parts:
             return plain
         samples = {at: self._sample(part.draws) for at, part in parts.items()}
-
-        def compute(inputs: Floats) -> Floats:
-            table = plain(inputs)
-            for at, (draws, rank) in samples.items():
-                rows = max(1, CELLS // len(draws))
-                for start in range(0, len(inputs), rows):
-                    found = parts[at](inputs[start : start + rows], draws)[:, :, 0]
-                    table[start : start + rows, at] = np.partition(found, rank)[:, rank]
-            return table
-
-        return compute
+        return partial(_with_quantiles, plain, parts, samples)
 
     def outcomes(self, nodes: Sequence[Node], point: Floats, count: int) -> Floats:
         """A row for each of `count` seeded draws at one point, each law stratified."""
@@ -210,3 +200,18 @@ class _Part:
         table[:, :, once.shape[1] :] = draws
         found = self._each(table.reshape(len(inputs) * len(draws), table.shape[2]))
         return found.reshape(len(inputs), len(draws), found.shape[1])
+
+
+def _with_quantiles(
+    plain: Computation,
+    parts: dict[int, _Part],
+    samples: dict[int, tuple[Floats, int]],
+    inputs: Floats,
+) -> Floats:
+    table = plain(inputs)
+    for column, (draws, rank) in samples.items():
+        rows = max(1, CELLS // len(draws))
+        for start in range(0, len(inputs), rows):
+            found = parts[column](inputs[start : start + rows], draws)[:, :, 0]
+            table[start : start + rows, column] = np.partition(found, rank)[:, rank]
+    return table

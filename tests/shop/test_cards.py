@@ -123,6 +123,12 @@ def test_a_limit_takes_a_unit(cli):
     assert card["setup"]["Drill"]["speed"]["value"] == pytest.approx(60.96, rel=2e-3)
 
 
+def test_a_bare_number_is_metric_and_the_user_is_told(cli):
+    outcome = cli("solve", "drilling", "--set", "D=8", "--units", "inch", *SHORT)
+    assert "D=8 is read as mm" in outcome.err
+    assert "D = 0.315 in" in outcome.out
+
+
 def test_pint_is_loaded_only_to_convert():
     load = "cutexp.load_problem('turning', D='80 mm')"
     code = f"import sys, cutexp; {load}; print('pint' in sys.modules)"
