@@ -28,7 +28,7 @@ class Niches:
 @dataclass(frozen=True)
 class NSGA3(Algorithm[Niches]):
     crossover: Probability = 1.0
-    crossover_index: Positive = 20.0
+    crossover_index: Positive = 30.0
     mutation: Probability | None = None  # for each gene; one gene a child if not set
     mutation_index: Positive = 20.0
 

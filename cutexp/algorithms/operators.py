@@ -1,12 +1,17 @@
 """Selection and variation that several algorithms share."""
 
+from functools import cache
+
 import numpy as np
 from numpy.random import Generator
 
 from cutexp.pareto.population import Population
 from cutexp.pareto.ranking import ranks
 from cutexp.support.arrays import Floats, Ints, Points
-from cutexp.support.compiled import kernel
+from cutexp.support.compiled import inner_loop, kernel
+
+_CELLS = 1024
+_UNIT = (1 - 2**-52) / 2**63  # turns a draw into a number below 1
 
 
 def replace_worst(members: Population, migrants: Population) -> Population:
@@ -41,7 +46,6 @@ def tournament(size: int, count: int, rng: Generator) -> Ints:
     return winners
 
 
-@kernel
 def breed(
     ranked: Points,
     count: int,
@@ -55,48 +59,87 @@ def breed(
 
     Children past a bound are left for the island to clip: machining optima lie on bounds.
     """
-    width = ranked.shape[1]
-    parents = tournament(len(ranked), count + count % 2, rng)
-    children = np.empty((len(parents), width))
-    genes = np.empty(width + 1, np.int64)
-    power = np.float32(1 / (crossover_index + 1))  # ample for a random spread, and twice as fast
-    for i in range(0, len(parents), 2):
-        mother, father, crossing = ranked[parents[i]], ranked[parents[i + 1]], 0
+    children = _cross(ranked, count, crossover, _roots(crossover_index), _seed(rng))
+    mutate(children, mutation, mutation_index, rng)
+    return children
+
+
+def mutate(points: Points, rate: float, index: float, rng: Generator) -> None:
+    """Polynomial mutation (Deb and Goyal 1996) of each gene with probability `rate`, in place."""
+    if rate > 0:
+        _mutate(points, float(rate), _roots(index), _seed(rng))
+
+
+def _seed(rng: Generator) -> int:
+    """Handing a generator to a kernel, and each draw from it there, cost more than breeding."""
+    return int(rng.bit_generator.random_raw()) >> 1
+
+
+@cache
+def _roots(index: float) -> Floats:
+    """The root that both operators take of a uniform draw, at even steps; last, its power."""
+    power = 1 / (index + 1)
+    return np.array([*((at / _CELLS) ** power for at in range(_CELLS + 1)), power])
+
+
+@inner_loop
+def _draw(seed: int, number: int) -> int:
+    """63 random bits: SplitMix64 (Steele, Lea and Flood 2014)."""
+    bits = np.uint64(seed) + np.uint64(number) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(1))  # type: ignore[return-value]
+
+
+@inner_loop
+def _root(roots: Floats, bits: int) -> float:
+    """Of the draw's upper bits: from the table, but where the root is too steep for one."""
+    place = ((bits >> 11) + 0.5) * (_CELLS / 2**52)
+    cell = int(place)
+    if cell < 4:
+        return float((place / _CELLS) ** roots[-1])
+    return float(roots[cell] + (place - cell) * (roots[cell + 1] - roots[cell]))
+
+
+@kernel
+def _cross(ranked: Points, count: int, crossover: float, roots: Floats, seed: int) -> Points:
+    size, width = ranked.shape
+    children, genes = np.empty((count + count % 2, width)), np.empty(width + 1, np.int64)
+    for i in range(0, count, 2):
+        drawn, crossing = i * (width + 3), 0
+        mother = ranked[int(min(_draw(seed, drawn), _draw(seed, drawn + 1)) * _UNIT * size)]
+        father = ranked[int(min(_draw(seed, drawn + 2), _draw(seed, drawn + 3)) * _UNIT * size)]
         for gene in range(width):
             children[i, gene], children[i + 1, gene] = mother[gene], father[gene]
-        if rng.random() < crossover:
+        if _draw(seed, drawn + 4) * _UNIT < crossover:
             # Half of the genes cross. Listing them first spares the processor a guess at each.
             coins = 0
             for gene in range(width):
-                coins = coins >> 1 if gene % 32 else int(rng.random() * 2**32)
+                coins = coins >> 1 if gene % 32 else _draw(seed, drawn + 5 + gene)
                 genes[crossing] = gene
                 crossing += (coins & 1) & (mother[gene] != father[gene])
         for at in range(crossing):
-            gene, draw = genes[at], 2 * rng.random()
-            side = int(draw)
-            u = draw - side
-            spread = np.float32(min(2 * u, 1.0) / min(2 - 2 * u, 1.0)) ** power
+            gene, bits = genes[at], _draw(seed, drawn + 5 + width + at)
+            root, side, wider = _root(roots, bits), bits & 1, (bits >> 1) & 1
+            spread = (wider + (1 - wider) * root) / (wider * root + (1 - wider))
             middle, half = (mother[gene] + father[gene]) / 2, (mother[gene] - father[gene]) / 2
             children[i + side, gene] = middle + spread * half
             children[i + 1 - side, gene] = middle - spread * half
-    mutate(children, mutation, mutation_index, rng)
     return children[:count]
 
 
 @kernel
-def mutate(points: Points, rate: float, index: float, rng: Generator) -> None:
-    """Polynomial mutation (Deb and Goyal 1996) of each gene with probability `rate`, in place."""
-    if rate <= 0:
-        return
-    width, at = points.shape[1], -1.0
+def _mutate(points: Points, rate: float, roots: Floats, seed: int) -> None:
+    width, at, drawn = points.shape[1], -1.0, 0
+    pace = 1 / np.log1p(-rate)
     while True:
         # The gap to the next mutated gene is geometric, which saves a draw for each gene.
-        at += 1 + (np.floor(np.log1p(-rng.random()) / np.log1p(-rate)) if rate < 1 else 0.0)
-        if at >= points.size:
+        at += 1 + np.floor(np.log(1 - _draw(seed, drawn) * _UNIT) * pace)
+        if not at < points.size:
             return
-        u = rng.random()
-        step = 1 - (2 * min(u, 1 - u)) ** (1 / (index + 1))
-        points[int(at) // width, int(at) % width] += step if u > 0.5 else -step
+        bits, drawn = _draw(seed, drawn + 1), drawn + 2
+        step = (1 - _root(roots, bits)) * (2 * (bits & 1) - 1)
+        points[int(at) // width, int(at) % width] += step
 
 
 @kernel

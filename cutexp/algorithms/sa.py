@@ -14,7 +14,7 @@ from cutexp.algorithms.base import Algorithm, Count, Positive
 from cutexp.algorithms.operators import replace_worst
 from cutexp.pareto.population import Population
 from cutexp.support.arrays import Floats, Ints, Points
-from cutexp.support.compiled import kernel
+from cutexp.support.compiled import inner_kernel, inner_loop, kernel
 
 ARCHIVE = 100
 FINAL_STEP = 1e-4, 1e-2  # as a share of the first step: with one objective, and with several
@@ -111,7 +111,7 @@ def _accept(
     return rows
 
 
-@kernel
+@inner_kernel
 def _inverse_ranges(objectives: Floats, violation: Floats) -> Floats:
     scale = np.ones(objectives.shape[1])
     for column in range(len(scale)):
@@ -124,7 +124,7 @@ def _inverse_ranges(objectives: Floats, violation: Floats) -> Floats:
     return scale
 
 
-@kernel
+@inner_loop
 def _domination(objectives: Floats, one: int, other: int, scale: Floats) -> float:
     """AMOSA's amount by which row `one` dominates row `other`; 0 if it does not."""
     amount, differs = 1.0, False

@@ -12,7 +12,7 @@ import numpy as np
 from cutexp.pareto.contribution import largest_contributors
 from cutexp.pareto.population import Population
 from cutexp.support.arrays import Flags, Floats, Ints
-from cutexp.support.compiled import kernel
+from cutexp.support.compiled import inner_kernel, inner_loop, kernel
 
 DEFAULT_SIZE = 500  # n points miss about 1/2n of a straight front's box
 _BLOCK = 64
@@ -76,7 +76,7 @@ def _admit_two(objectives: Floats, violation: Floats, held: int, size: int) -> I
     return _compress(rows, _largest_contributors(xs[:count], ys[:count], size))
 
 
-@kernel
+@inner_kernel
 def _largest_contributors(xs: Floats, ys: Floats, size: int) -> Flags:
     count = len(xs)
     left, right = np.empty(count, np.int64), np.empty(count, np.int64)
@@ -100,7 +100,7 @@ def _largest_contributors(xs: Floats, ys: Floats, size: int) -> Flags:
     return kept
 
 
-@kernel
+@inner_loop
 def _plant(tree: Ints, keys: Floats) -> None:
     """A tournament tree: `tree[1]` is the place of the smallest key."""
     for i in range(len(keys)):
@@ -110,7 +110,7 @@ def _plant(tree: Ints, keys: Floats) -> None:
         tree[node] = other if keys[other] < keys[one] else one
 
 
-@kernel
+@inner_loop
 def _replay(tree: Ints, keys: Floats, grown: int) -> None:
     """Only the matches that a key had won can change when it grows."""
     node = (len(keys) + grown) // 2
@@ -125,8 +125,14 @@ def _non_dominated(objectives: Floats, order: Ints) -> Ints:
     """In order of the first objective, only an earlier point or an equal one can dominate."""
     rows, count = np.empty(len(order), np.int64), 0
     columns = np.empty((objectives.shape[1], len(order)))
+    stairs, steps = np.empty((2, len(order))), 0
     for row in order:
-        if _is_dominated(columns, count, objectives[row]):
+        if len(columns) == 3:
+            grown = _climb(stairs, steps, objectives[row, 1], objectives[row, 2])
+            if not grown:
+                continue
+            steps = grown
+        elif _is_dominated(columns, count, objectives[row]):
             continue
         tied = count
         while tied and columns[0, tied - 1] == objectives[row, 0]:
@@ -145,7 +151,28 @@ def _non_dominated(objectives: Floats, order: Ints) -> Ints:
     return rows[:count]
 
 
-@kernel
+@inner_loop
+def _climb(stairs: Floats, steps: int, y: float, z: float) -> int:
+    """Add a point to a front of two objectives. Its new length, or 0 if the point is dominated."""
+    at = 0
+    for i in range(steps):
+        at += stairs[0, i] < y
+    if (at and stairs[1, at - 1] <= z) or (
+        at < steps and stairs[0, at] == y and stairs[1, at] <= z
+    ):
+        return 0
+    stop = at
+    while stop < steps and stairs[1, stop] >= z:
+        stop += 1
+    for moved in range(steps - stop):
+        source = steps - 1 - moved if stop == at else stop + moved
+        target = source + at + 1 - stop
+        stairs[0, target], stairs[1, target] = stairs[0, source], stairs[1, source]
+    stairs[0, at], stairs[1, at] = y, z
+    return steps + at + 1 - stop
+
+
+@inner_loop
 def _is_dominated(columns: Floats, count: int, own: Floats) -> bool:
     """The latest points first, which lie nearest; a block at a time, as a vector loop."""
     for stop in range(count, 0, -_BLOCK):
@@ -162,7 +189,7 @@ def _is_dominated(columns: Floats, count: int, own: Floats) -> bool:
     return False
 
 
-@kernel
+@inner_kernel
 def _compress(rows: Ints, kept: Flags) -> Ints:
     count = 0
     for i in range(len(kept)):

@@ -10,13 +10,14 @@ import math
 import numpy as np
 
 from cutexp.support.arrays import Floats, Ints
-from cutexp.support.compiled import kernel
+from cutexp.support.compiled import inner_loop, kernel
 
 _UNIT = 2.0**22  # steps in an objective's usual range
 _FARTHEST = 2.0**29  # so that no difference overflows 32 bits
 _GONE = 2**30 + 2**29
 _FAR = 5.0  # times the range of the best three quarters
 _FEW = 0.05  # the largest share of points that can count as far
+REACH = 4  # times the front's spacing along the first objective, within which points are compared
 SLACK = 0.7  # of the distance by which the nearest point fails to dominate
 
 
@@ -30,7 +31,9 @@ def largest_contributors(objectives: Floats, size: int) -> Ints:
 
     The best point of each objective goes last.
     """
-    return _thin(objectives, *usual_ranges(objectives), size)
+    order = np.argsort(objectives[:, 0], kind="stable")
+    reach = 32 * math.ceil(REACH * len(order) ** (1 - 1 / max(2, objectives.shape[1] - 1)) / 32)
+    return order[_thin(objectives.take(order, 0), *usual_ranges(objectives), size, reach)]
 
 
 @kernel
@@ -47,67 +50,82 @@ def _ranges(ordered: Floats) -> tuple[Floats, Floats]:
 
 
 @kernel
-def _thin(objectives: Floats, low: Floats, span: Floats, size: int) -> Ints:
+def _thin(objectives: Floats, low: Floats, span: Floats, size: int, reach: int) -> Ints:
+    """The rows stand by their first objective, and each is compared with `reach` on each side."""
     count, width = objectives.shape
-    columns, ends = np.zeros((max(3, width), count), np.int32), np.empty(max(3, width))
-    volume, measured = np.zeros(count), np.empty(count, np.int64)
+    room = -(-count // 32) * 32  # whole vectors
+    columns, ends = np.empty((max(3, width), room), np.int32), np.empty(width)
+    volume, heap, measured = np.zeros(count), np.empty(count, np.int64), np.empty(count, np.int64)
+    for column in range(len(columns)):
+        for i in range(room):
+            columns[column, i] = 0 if i < count else _GONE
     for column in range(width):
         best, worst = 0, 0.0
         for i in range(count):
-            steps = min((objectives[i, column] - low[column]) / span[column] * _UNIT, _FARTHEST)
+            steps = (objectives[i, column] - low[column]) / span[column] * _UNIT
+            steps = steps if steps < _FARTHEST else _FARTHEST
             columns[column, i], worst = steps, max(worst, steps)
             best = i if objectives[i, column] < objectives[best, column] else best
-        ends[column], volume[best] = worst + 0.1 * _UNIT, 1e300
-    first, second = np.empty(count, np.int32), np.empty(count, np.int32)
-    for i in range(count):
-        volume[i], measured[i] = volume[i] + _box(columns, ends, width, i, first, second), count
-    order, left = volume.view(np.int64), count  # positive numbers sort as their bits do
+        ends[column], volume[best] = worst + 0.1 * _UNIT, math.inf
+    second = np.empty((2, min(room, 2 * reach)), np.int32)
+    for i in range(count - 1, -1, -1):
+        volume[i], heap[i], measured[i] = volume[i] + _box(columns, ends, i, second), i, count
+        _sink(heap, volume, i, count)
+    left = count
     while left > size:
-        least, at = order[0], 0
-        for i in range(count):
-            least = min(least, order[i])
-        while order[at] != least:
-            at += 1
+        least = heap[0]
         # Removals raise the others' volumes, so only the least one need be up to date.
-        if measured[at] != left and volume[at] < 1e300:
-            volume[at], measured[at] = _box(columns, ends, width, at, first, second), left
-            if order[at] > least:
-                continue
-        volume[at], left = math.inf, left - 1
-        for column in range(len(columns)):
-            columns[column, at] = _GONE
-    rows, left = np.empty(left, np.int64), 0
+        if measured[least] != left and volume[least] < math.inf:
+            volume[least], measured[least] = _box(columns, ends, least, second), left
+        else:
+            left, measured[least] = left - 1, 0
+            heap[0] = heap[left]
+            for column in range(len(columns)):
+                columns[column, least] = _GONE
+        _sink(heap, volume, np.int64(0), left)
+    left = 0
     for i in range(count):
-        if volume[i] < math.inf:
-            rows[left] = i
-            left += 1
-    return rows
+        heap[left] = i
+        left += measured[i] > 0
+    return heap[:left]
 
 
-@kernel
-def _box(columns: Ints, ends: Floats, width: int, own: int, first: Ints, second: Ints) -> float:
-    """`first` and `second` are room for the two largest amounts by which each point is worse."""
-    count, xs, ys, zs = columns.shape[1], columns[0], columns[1], columns[2]
-    x, y, z = xs[own], ys[own], zs[own]
+@inner_loop
+def _sink(heap: Ints, keys: Floats, at: int, size: int) -> None:
+    while 2 * at + 1 < size:
+        left, right = 2 * at + 1, min(2 * at + 2, size - 1)
+        child = right if keys[heap[right]] < keys[heap[left]] else left
+        if keys[heap[at]] <= keys[heap[child]]:
+            return
+        heap[at], heap[child], at = heap[child], heap[at], child
+
+
+@inner_loop
+def _box(columns: Ints, ends: Floats, own: int, scratch: Ints) -> float:
+    """`scratch` takes the two largest amounts by which each compared point is worse."""
+    first, second, count = scratch[0], scratch[1], scratch.shape[1]
+    start = max(0, min(own - count // 2, columns.shape[1] - count))
+    xs, ys, zs = columns[0, start:], columns[1, start:], columns[2, start:]
+    x, y, z, gone = columns[0, own], columns[1, own], columns[2, own], np.int32(_GONE)
     for i in range(count):
         dx, dy, dz = np.int32(xs[i] - x), np.int32(ys[i] - y), np.int32(zs[i] - z)
         first[i], second[i] = max(dx, dy, dz), max(min(dx, dy), min(max(dx, dy), dz))
-    for column in range(3, width):
-        values, value = columns[column], columns[column, own]
+    for column in range(3, len(ends)):
+        values, value = columns[column, start:], columns[column, own]
         for i in range(count):
             worse = np.int32(values[i] - value)
             first[i], second[i] = max(first[i], worse), max(second[i], min(first[i], worse))
-    first[own] = second[own] = nearest = np.int32(_GONE)
+    first[own - start] = second[own - start] = nearest = gone
     for i in range(count):
         nearest = min(nearest, first[i])
     if nearest <= 0:
         return 0.0
     slack, volume = np.int32(SLACK * nearest), 1.0
-    for column in range(width):
-        values, value, side = columns[column], columns[column, own], np.int32(_GONE)
+    for column in range(len(ends)):
+        values, value, side = columns[column, start:], columns[column, own], gone
         for i in range(count):
             worse = np.int32(values[i] - value)
-            side = min(side, worse if (second[i] <= slack) & (worse > slack) else np.int32(_GONE))
+            side = min(side, worse if (second[i] <= slack) & (worse > slack) else gone)
         end = min(ends[column], max(1.1 * _UNIT, 1.3 * value))
         volume *= min(side, end - value) / _UNIT
     return volume

@@ -8,12 +8,13 @@ import math
 import numpy as np
 
 from cutexp.support.arrays import Flags, Floats, Ints
-from cutexp.support.compiled import kernel
+from cutexp.support.compiled import inner_kernel, inner_loop, kernel
 
 _RUN = 12  # rows that are sorted by insertion before merging
+_VECTOR = 16  # loops over a multiple of this have no slow remainder
 
 
-@kernel
+@inner_kernel
 def _sort(rows: Ints, first: Floats, second: Floats) -> Ints:
     """`rows` by `first[row]`, then `second[row]`, stably.
 
@@ -46,7 +47,7 @@ def _sort(rows: Ints, first: Floats, second: Floats) -> Ints:
     return dealt
 
 
-@kernel
+@inner_loop
 def _insertion_sort(rows: Ints, first: Floats, second: Floats) -> None:
     for i in range(1, len(rows)):
         row, key, at = rows[i], first[rows[i]], i
@@ -59,7 +60,7 @@ def _insertion_sort(rows: Ints, first: Floats, second: Floats) -> None:
         rows[at] = row
 
 
-@kernel
+@inner_kernel
 def _merge_sort(rows: Ints, first: Floats, second: Floats) -> Ints:
     count = len(rows)
     source, keys = rows.copy(), np.empty(count)
@@ -89,7 +90,7 @@ def _merge_sort(rows: Ints, first: Floats, second: Floats) -> Ints:
     return source
 
 
-@kernel
+@inner_kernel
 def _where(flags: Flags) -> Ints:
     rows, found = np.empty(len(flags), np.int64), 0
     for row in range(len(flags)):
@@ -99,7 +100,7 @@ def _where(flags: Flags) -> Ints:
     return rows[:found]
 
 
-@kernel
+@inner_kernel
 def _by_column(objectives: Floats) -> Floats:
     columns = np.empty((objectives.shape[1], len(objectives)))
     for row in range(len(objectives)):
@@ -108,7 +109,7 @@ def _by_column(objectives: Floats) -> Floats:
     return columns
 
 
-@kernel
+@inner_kernel
 def _rank_two(rows: Ints, first: Floats, second: Floats, rank: Ints) -> None:
     """Sort and sweep (Jensen 2003): a front dominates a point exactly if its last member does."""
     last, fronts = np.empty(len(rows), np.int64), 0
@@ -127,37 +128,33 @@ def _rank_two(rows: Ints, first: Floats, second: Floats, rank: Ints) -> None:
         fronts = max(fronts, low + 1)
 
 
-@kernel
+@inner_kernel
 def _rank_many(rows: Ints, columns: Floats, rank: Ints) -> None:
     """In lexical order only earlier points dominate; a rank is one past their highest."""
     count, objectives = len(rows), len(columns)
-    ordered, above = np.empty((objectives, count)), np.empty(count, np.int32)
+    room = count + _VECTOR
+    ordered, above = np.empty((objectives, room)), np.zeros(room, np.int32)
     for column in range(objectives):
-        for i in range(count):
-            ordered[column, i] = columns[column, rows[i]]
-    ranks, second, third = np.zeros(count, np.int32), ordered[1], ordered[2]
+        for i in range(room):
+            ordered[column, i] = columns[column, rows[i]] if i < count else 0.0
+    second, third = ordered[1], ordered[2]
+    offered = above if objectives == 3 else np.empty(room, np.int32)
     for i in range(count):
-        repeats = i > 0
+        repeats, stop = i > 0, (i + _VECTOR - 1) // _VECTOR * _VECTOR
         for column in range(objectives):
             repeats = repeats and ordered[column, i] == ordered[column, i - 1]
-        if repeats:
-            ranks[i] = ranks[i - 1]
-        else:
-            for j in range(i):
-                above[j] = ranks[j] + 1
-            for column in range(3, objectives):
-                values = ordered[column]
-                for j in range(i):
-                    above[j] = above[j] if values[j] <= values[i] else 0
-            highest = np.int32(0)
-            for j in range(i):
-                dominates = (second[j] <= second[i]) & (third[j] <= third[i])
-                highest = max(highest, np.int32(above[j] * dominates))
-            ranks[i] = highest
-        rank[rows[i]] = ranks[i]
+        for column in range(3, objectives):
+            values, source = ordered[column], offered if column > 3 else above
+            for j in range(stop):
+                offered[j] = source[j] * (values[j] <= values[i])
+        highest, y, z = np.int32(0), second[i], third[i]
+        for j in range(stop):
+            highest = max(highest, np.int32(offered[j] * ((second[j] <= y) & (third[j] <= z))))
+        above[i] = above[i - 1] if repeats else highest + 1
+        rank[rows[i]] = above[i] - 1
 
 
-@kernel
+@inner_kernel
 def _fronts(columns: Floats, violation: Floats) -> tuple[Ints, Ints]:
     """Each row's rank, and the rows by rank and then by their objectives."""
     count, objectives = len(violation), len(columns)
@@ -193,7 +190,7 @@ def _fronts(columns: Floats, violation: Floats) -> tuple[Ints, Ints]:
     return rank, order
 
 
-@kernel
+@inner_kernel
 def _neighbours(front: Ints, columns: Floats) -> tuple[Ints, Ints, Floats]:
     """For each objective: each member's place below and above it (-1 at an end), and 1/range."""
     size, objectives = len(front), len(columns)
@@ -214,7 +211,7 @@ def _neighbours(front: Ints, columns: Floats) -> tuple[Ints, Ints, Floats]:
     return below, above, weight
 
 
-@kernel
+@inner_loop
 def _distance(
     place: int, front: Ints, columns: Floats, below: Ints, above: Ints, weight: Floats
 ) -> float:
@@ -228,7 +225,7 @@ def _distance(
     return total
 
 
-@kernel
+@inner_kernel
 def _crowding(front: Ints, columns: Floats, keep: int) -> Floats:
     """Crowding distances, after removing the most crowded one by one down to `keep`.
 
@@ -266,12 +263,12 @@ def _crowding(front: Ints, columns: Floats, keep: int) -> Floats:
     return distance
 
 
-@kernel
+@inner_loop
 def _more_crowded(one: int, other: int, distance: Floats) -> int:
     return other if distance[one] < 0 or 0 <= distance[other] < distance[one] else one
 
 
-@kernel
+@inner_loop
 def _replay(tree: Ints, place: int, distance: Floats) -> None:
     node = (len(distance) + place) // 2
     while node >= 1:
@@ -319,6 +316,7 @@ def leaders(objectives: Floats, violation: Floats, count: int) -> Ints:
     return _select(objectives, violation, count, True, True)
 
 
+@kernel
 def ranks(objectives: Floats, violation: Floats) -> Ints:
     """0 for the non-dominated rows, 1 for those that only they dominate, and so on."""
     return _fronts(_by_column(objectives), violation)[0]

@@ -112,17 +112,29 @@ class Graph:
     def program(self, wanted: Sequence[Node]) -> Program:
         needed = self.needed_by(wanted)
         numbers = [node for node in self.numbers if node in needed]
-        steps = [node for node in self.operations if node in needed]
+        steps = self._steps(needed)
         register = {node: at for at, node in enumerate([*range(self.inputs), *numbers, *steps])}
         code = np.zeros((len(steps), 4), np.int64)
-        for row, node in enumerate(steps):
-            op, operands = self.operations[node]
+        for row, (op, operands) in enumerate(steps.values()):
             code[row, : 1 + len(operands)] = [op, *(register[operand] for operand in operands)]
         return Program(
             code,
             np.array([self.numbers[node] for node in numbers], np.float64),
             np.array([register[node] for node in wanted], np.int64),
         )
+
+    def _steps(self, needed: set[Node]) -> dict[Node, tuple[Op, tuple[Node, ...]]]:
+        """The operations to run. Fractional powers of one base share its logarithm."""
+        steps: dict[Node, tuple[Op, tuple[Node, ...]]] = {}
+        for node, (op, operands) in self.operations.items():
+            if node not in needed:
+                continue
+            if op is Op.pow and self.numbers.get(operands[1], 0.0) % 1 > 0:
+                logarithm = -1 - operands[0]  # no node of the graph is negative
+                steps[logarithm] = (Op.base_log, operands[:1])
+                op, operands = Op.pow_by_log, (*operands, logarithm)
+            steps[node] = (op, operands)
+        return steps
 
     def _intern(self, key: Any) -> Node:
         return self._known.setdefault(key, self.inputs + len(self._known))

@@ -9,9 +9,18 @@ from enum import IntEnum, auto
 import numpy as np
 
 from cutexp.support.arrays import Floats, Ints
-from cutexp.support.compiled import kernel
+from cutexp.support.compiled import inner_loop, kernel
 
 BLOCK = 128  # points at a time, so that the registers stay in the processor's cache
+
+# exp and log are plain arithmetic here, which makes vector loops. Both are within 2 last bits.
+_LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10  # the first has few digits
+_WHOLE = 1.5 * 2**52  # added to a number, it leaves the nearest whole one in the last bits
+_WHOLE_BITS, _ROOT_HALF_BITS = np.array([_WHOLE, math.sqrt(0.5)]).view(np.int64).tolist()
+_EXP_SERIES = tuple(1 / math.factorial(power) for power in range(2, 14))
+_LOG_SERIES = tuple(2 / power for power in range(3, 27, 2))
+_LARGEST_EXPONENT = 700.0  # beyond it exp overflows, or loses digits
+_LARGEST_POWER_LOG = 30.0  # a power's error in last bits is about its logarithm
 
 
 class Op(IntEnum):
@@ -42,6 +51,9 @@ class Op(IntEnum):
     tanh = auto()
     floor = auto()
     ceil = auto()
+    # The graph puts these two for a power that is fixed and not whole.
+    base_log = auto()  # NaN for a base that `pow_by_log` must raise the slow way
+    pow_by_log = auto()  # a to the power of b, where c is a's `base_log`
 
 
 @kernel
@@ -69,7 +81,7 @@ def execute(code: Ints, numbers: Floats, inputs: Floats, wanted: Ints) -> Floats
     return results
 
 
-@kernel
+@inner_loop
 def _apply(op: int, a: Floats, b: Floats, c: Floats, out: Floats, size: int) -> None:
     # The common operations have a loop each, which the compiler turns into vector instructions.
     if op == Op.add:
@@ -84,20 +96,11 @@ def _apply(op: int, a: Floats, b: Floats, c: Floats, out: Floats, size: int) -> 
     elif op == Op.div:
         for i in range(size):
             out[i] = a[i] / b[i]
-    elif op == Op.pow:
-        for i in range(size):  # many points share a bound, and a power is slow
-            repeats = i > 0 and a[i] == a[i - 1] != 0 and b[i] == b[i - 1]
-            out[i] = out[i - 1] if repeats else a[i] ** b[i]
     elif op == Op.spread:
         for i in range(size):
             out[i] = c[i] if a[i] >= 1 else min(b[i] + a[i] * (c[i] - b[i]), c[i])
-    elif op == Op.spread_log:
-        ratio = extent = 0.0
-        for i in range(size):
-            if i == 0 or c[i] / b[i] != ratio:  # bounds seldom differ between points
-                ratio = c[i] / b[i]
-                extent = np.log(ratio)
-            out[i] = c[i] if a[i] >= 1 else min(b[i] * np.exp(a[i] * extent), c[i])
+    elif op == Op.exp or op == Op.spread_log or op == Op.base_log or op == Op.pow_by_log:
+        _apply_logarithmic(op, a, b, c, out, size)
     elif op == Op.excess:
         for i in range(size):
             out[i] = (a[i] - b[i]) / (abs(c[i]) if c[i] != 0 else 1.0)
@@ -106,8 +109,76 @@ def _apply(op: int, a: Floats, b: Floats, c: Floats, out: Floats, size: int) -> 
             out[i] = _apply_rare(op, a[i], b[i], c[i])
 
 
-@kernel
+@inner_loop
+def _series(terms: tuple[float, ...], x: float) -> float:
+    """A polynomial of 12 terms, in groups that the processor works on side by side (Estrin)."""
+    square = x * x
+    low = terms[0] + terms[1] * x + (terms[2] + terms[3] * x) * square
+    middle = terms[4] + terms[5] * x + (terms[6] + terms[7] * x) * square
+    high = terms[8] + terms[9] * x + (terms[10] + terms[11] * x) * square
+    return low + (middle + high * (square * square)) * (square * square)
+
+
+@inner_loop
+def _exp(values: Floats, size: int) -> None:
+    """In place: 2^k exp(rest). NaN for what is too large."""
+    for i in range(size):
+        x = values[i]
+        shifted = x * (1 / math.log(2)) + _WHOLE
+        rest = x - (shifted - _WHOLE) * _LN2_HIGH - (shifted - _WHOLE) * _LN2_LOW
+        scale = np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
+        result = (1 + (rest + rest * rest * _series(_EXP_SERIES, rest))) * scale
+        values[i] = result if abs(x) < _LARGEST_EXPONENT else math.nan
+
+
+@inner_loop
+def _log(values: Floats, size: int) -> None:
+    """In place: k log 2 + 2 atanh(s). NaN for all but positive numbers of ordinary size."""
+    for i in range(size):
+        x = values[i]
+        bits = np.float64(x).view(np.int64)
+        twos = (bits - _ROOT_HALF_BITS) >> 52
+        rest = np.int64(bits - (twos << 52)).view(np.float64) - 1
+        whole, s = np.int64(twos + _WHOLE_BITS).view(np.float64) - _WHOLE, rest / (2 + rest)
+        small = rest - s * (rest - s * s * _series(_LOG_SERIES, s * s))
+        result = whole * _LN2_HIGH + (small + whole * _LN2_LOW)
+        values[i] = result if (x > 1e-300) & (x < 1e300) else math.nan
+
+
+@inner_loop
+def _doubtful(power: float, logarithm: float) -> bool:
+    """Whether a power failed, or may be a round number that must be exact, as 4^1.5 is."""
+    nearly_round = (np.float64(power).view(np.int64) + 256) & (2**26 - 1) < 512
+    return (logarithm != 0) & (nearly_round | (not abs(logarithm) < _LARGEST_POWER_LOG))  # type: ignore[return-value]
+
+
+@inner_loop
+def _apply_logarithmic(op: int, a: Floats, b: Floats, c: Floats, out: Floats, size: int) -> None:
+    """The C library takes over wherever the vector loops give NaN."""
+    if op == Op.base_log or op == Op.spread_log:
+        for i in range(size):
+            out[i] = a[i] if op == Op.base_log else c[i] / b[i]
+        _log(out, size)
+        if op == Op.base_log:
+            return
+    for i in range(size):
+        out[i] = a[i] if op == Op.exp else b[i] * c[i] if op == Op.pow_by_log else a[i] * out[i]
+    _exp(out, size)
+    for i in range(size):
+        if op == Op.pow_by_log:
+            if _doubtful(out[i], b[i] * c[i]):
+                out[i] = a[i] ** b[i]
+            continue
+        if out[i] != out[i]:
+            out[i] = np.exp(a[i] if op == Op.exp else a[i] * np.log(c[i] / b[i]))
+        if op == Op.spread_log:
+            out[i] = c[i] if a[i] >= 1 else min(b[i] * out[i], c[i])
+
+
+@inner_loop
 def _apply_rare(op: int, a: float, b: float, c: float) -> float:
+    if op == Op.pow:
+        return float(a**b)
     if op == Op.min:
         return np.minimum(a, b)
     if op == Op.max:
@@ -122,8 +193,6 @@ def _apply_rare(op: int, a: float, b: float, c: float) -> float:
         return abs(a)
     if op == Op.sqrt:
         return np.sqrt(a)
-    if op == Op.exp:
-        return np.exp(a)
     if op == Op.log:
         return np.log(a)
     if op == Op.log10:

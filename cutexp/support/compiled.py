@@ -1,12 +1,14 @@
 """The decorator for Numba kernels: cached on disk, and compiled once a machine."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 
 import numba
 from filelock import FileLock
+from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
 from cutexp.files.places import scratch_folder
@@ -28,6 +30,32 @@ def threaded_kernel(function: Function) -> Function:
     return _cached(function, nogil=True)
 
 
+def inner_kernel(function: Function) -> Function:
+    """A kernel that only kernels call. It needs no entry from Python, which is slow to compile."""
+    return cast(Function, _jit(no_cpython_wrapper=True)(function))
+
+
+def inner_loop(function: Function) -> Function:
+    """An inner kernel that makes and returns no array, and so need count no references."""
+    return cast(Function, _jit(no_cpython_wrapper=True, _nrt=False)(function))
+
+
+@contextmanager
+def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` once, when this process first finds a kernel missing from the cache."""
+    listener = _FirstCompilation(announce)
+    with event.install_listener("numba:compile", listener):
+        yield
+
+
+def ever_compiled() -> bool:
+    """Whether the cache holds any imported kernel: for a driver whose workers do the compiling."""
+    return any(
+        any(Path(dispatcher.stats.cache_path).glob(f"*.{dispatcher.__name__}-*.nbi"))
+        for dispatcher in _Loading.dispatchers
+    )
+
+
 def loading_seconds() -> float:
     """The time that this process has spent compiling kernels or loading them."""
     return _Loading.seconds
@@ -35,10 +63,27 @@ def loading_seconds() -> float:
 
 class _Loading:
     seconds = 0.0
+    dispatchers: ClassVar[list[Any]] = []
+
+
+class _FirstCompilation(event.Listener):
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self.waiting = [announce]
+
+    def on_start(self, _: Any) -> None:
+        if self.waiting:
+            self.waiting.pop()()
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def _jit(**options: Any) -> Any:
+    return numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)
 
 
 def _cached(function: Function, **options: Any) -> Function:
-    compile_lazily = numba.njit(cache=True, error_model="numpy", **options)
+    compile_lazily = _jit(cache=True, **options)
     try:
         dispatcher = compile_lazily(function)
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
@@ -46,6 +91,7 @@ def _cached(function: Function, **options: Any) -> Function:
         dispatcher = compile_lazily(function)
     if hasattr(dispatcher, "compile"):  # not under NUMBA_DISABLE_JIT
         _compile_in_turn(dispatcher)
+        _Loading.dispatchers.append(dispatcher)
     return cast(Function, dispatcher)
 
 

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from cutexp.support.arrays import Floats
-from cutexp.support.compiled import kernel
+from cutexp.support.compiled import inner_kernel, inner_loop, kernel
 
 _MET = 1e-13  # a row of length 1 counts as met when it is broken by less
 _SOFT = 1e-3  # the curvature of the goals' bound, which only keeps the programme strictly convex
@@ -49,7 +49,7 @@ def best_move(
     return unknowns[:width], multipliers[:count], unknowns[share] if solved else math.nan
 
 
-@kernel
+@inner_kernel
 def _invert_factor(matrix: Floats, inverse: Floats) -> bool:
     """Write the inverse of Cholesky's lower factor; False if the matrix has none."""
     size = len(matrix)
@@ -69,7 +69,7 @@ def _invert_factor(matrix: Floats, inverse: Floats) -> bool:
     return True
 
 
-@kernel
+@inner_kernel
 def _solve(basis: Floats, rows: Floats, room: Floats, x: Floats, multipliers: Floats) -> bool:
     """From the free minimum `x` to `rows · x <= room`, by Goldfarb and Idnani's (1983) dual method.
 
@@ -130,7 +130,7 @@ def _solve(basis: Floats, rows: Floats, room: Floats, x: Floats, multipliers: Fl
     return False
 
 
-@kernel
+@inner_loop
 def _rotate(basis: Floats, triangle: Floats, at: int, start: int, stop: int) -> None:
     """The Givens rotation that clears `triangle[start, at + 1]`."""
     one, other = triangle[start, at], triangle[start, at + 1]
@@ -146,7 +146,7 @@ def _rotate(basis: Floats, triangle: Floats, at: int, start: int, stop: int) -> 
         basis[at, i], basis[at + 1, i] = cos * one + sin * other, cos * other - sin * one
 
 
-@kernel
+@inner_loop
 def _dot(one: Floats, other: Floats) -> float:
     total = 0.0
     for i in range(len(one)):
