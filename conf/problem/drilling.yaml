@@ -64,7 +64,7 @@ constants:
   hss_share: 0.25                       # of carbide's speed
 
   # The machine
-  power: {unit: kW, about: "the motor's continuous rating", needs: power > 0}
+  power: {unit: kW, about: "the motor's continuous rating", needs: 0 < power <= 300}
   efficiency: {value: 0.8, about: of the drive, needs: 0 < efficiency <= 1}
   top_speed: {unit: rpm, about: "the spindle's top speed", needs: top_speed >= least_speed}
   least_speed: {value: 20, unit: rpm, about: "the spindle's least speed", needs: least_speed > 0}
@@ -74,7 +74,7 @@ constants:
   feed_rate_max: {value: 5000, unit: mm/min, about: the fastest feed, needs: feed_rate_max > 0}
   rapid: {value: 5000, unit: mm/min, about: the speed of the return, needs: rapid > 0}
   pass_time: {value: 0.03, unit: min, about: to get to a hole, needs: pass_time >= 0}
-  rate: {value: 1, unit: $/min, about: the cost of machine and operator, needs: 0 < rate, hint: It is for a minute.}
+  rate: {value: 1, unit: $/min, about: the cost of machine and operator, needs: rate > 0}
   geared: 0
 
   # The words that the settings above take
@@ -161,5 +161,7 @@ cautions:
     say: A twist drill this large usually follows a pilot hole, which takes away much of the thrust.
   - when: chip < 0.06
     say: The chip, {chip}, is thinner than the force law's data, so the forces are less certain.
+  - when: rate > 10
+    say: The rate is {rate}. If you meant that for an hour, write its unit, as in rate="90 $/h".
   - when: tool == hss
     say: The speeds and the life of HSS are rough estimates. Set v_ref and T_ref from your own cuts.

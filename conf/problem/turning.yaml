@@ -20,7 +20,11 @@ constants:
     value: chuck
     about: "how the bar is held: chuck, tailstock (with a chuck) or centres"
     needs: support == chuck or support == tailstock or support == centres
-  overhang: {value: L, unit: mm, about: "the free length, from the chuck or between supports", needs: overhang >= L}
+  overhang:
+    value: L
+    unit: mm
+    about: the free length, from the chuck or between supports
+    needs: overhang >= L or (support != chuck and overhang > 0)
   bend_rough: {value: "min(0.1, D / 200)", unit: mm, about: how far the bar may bend in roughing, needs: bend_rough > 0}
   bend_finish: {value: 0.0125, unit: mm, about: "the same in finishing; the diameter errs by twice this", needs: bend_finish > 0}
   load_time: {value: 0.5, unit: min, about: to load and unload a part, needs: load_time >= 0}
@@ -41,7 +45,7 @@ constants:
   y: {value: 0.4, about: "at the same life, speed falls as feed to this power", needs: 0 <= y <= 1}
   v_min: {value: v_slowest * v_ref / v_usual, unit: m/min, about: the least cutting speed, needs: 0 < v_min <= v_max}
   v_max: {value: v_fastest * v_ref / v_usual, unit: m/min, about: the greatest cutting speed}
-  f_min: {value: 0.05, unit: mm/rev, about: the least feed, needs: 0 < f_min <= f_max}
+  f_min: {value: "min(0.05, f_max / 2)", unit: mm/rev, about: the least feed, needs: 0 < f_min <= f_max}
   f_max: {value: "min(nose / 2, feed_most)", unit: mm/rev, about: the greatest feed}
   ap_min: {value: "min(0.25, ap_max)", unit: mm, about: the least depth of a rough pass, needs: 0 < ap_min <= ap_max}
   ap_max: {value: 4, unit: mm, about: the greatest depth of a rough pass}
@@ -68,7 +72,7 @@ constants:
   hss_share: 0.1  # of carbide's speed
 
   # The machine
-  power: {unit: kW, about: "the motor's continuous rating", needs: power > 0}
+  power: {unit: kW, about: "the motor's continuous rating", needs: 0 < power <= 300}
   efficiency: {value: 0.8, about: of the drive, needs: 0 < efficiency <= 1}
   top_speed: {unit: rpm, about: "the spindle's top speed", needs: top_speed >= least_speed}
   least_speed: {value: 20, unit: rpm, about: "the spindle's least speed", needs: least_speed > 0}
@@ -77,7 +81,7 @@ constants:
   constant_speed: {value: 0, about: "1 if the spindle speeds up as the diameter falls (G96), else 0", needs: constant_speed == 0 or (constant_speed == 1 and geared == 0)}
   rapid: {value: 5000, unit: mm/min, about: the speed of the return, needs: rapid > 0}
   pass_time: {value: 0.05, unit: min, about: to start a pass, needs: pass_time >= 0}
-  rate: {value: 1, unit: $/min, about: the cost of machine and operator, needs: 0 < rate, hint: It is for a minute.}
+  rate: {value: 1, unit: $/min, about: the cost of machine and operator, needs: rate > 0}
   swing: {value: D, unit: mm, about: the greatest diameter that the lathe takes}
   geared: 0
 
@@ -232,13 +236,15 @@ cautions:
   - when: support != chuck and slenderness > 10
     say: >-
       The bar is {slenderness} diameters long. Past 10 it tends to chatter: use a steady, and set
-      overhang and L to the span that it leaves.
+      overhang to the span that it leaves.
   - when: Ra_max < Ra_least
     say: The least feed, {f_min}, leaves an Ra of {Ra_least}. Take a larger nose radius, or grind.
   - when: Ra_max < 0.8
     say: Turning seldom holds an Ra under 0.8 µm (32 µin), whatever the feed.
   - when: f_finish * sin_kappa < 0.06
     say: The finishing chip is thinner than the force law's data, so its force is less certain.
+  - when: rate > 10
+    say: The rate is {rate}. If you meant that for an hour, write its unit, as in rate="90 $/h".
   - when: tool == hss
     say: The speeds and the life of HSS are rough estimates. Set v_ref and T_ref from your own cuts.
   - when: constant_speed == 1 and n_last < n_rough * D / D_last * 0.999 and passes > 1

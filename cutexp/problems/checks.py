@@ -38,9 +38,10 @@ def check_model(model: Model) -> None:
 
 
 def _check_needs(model: Model) -> None:
-    """In the file's order, so that a mistake is named before what follows from it."""
+    """Plain numbers first, so that a mistake is named before what follows from it."""
     spec, numbers = model.spec, model.graph.numbers
-    for name, entry in spec.inputs.items():
+    derived = {n for n in spec.inputs if names_in(parse(spec.constants[n], model.place))}
+    for name, entry in sorted(spec.inputs.items(), key=lambda item: item[0] in derived):
         place = f"{model.place}: constants.{name}.needs"
         test = f"where({entry.needs}, 1, 0)"
         if not entry.needs or numbers.get(model.node(test, place)) == 1:

@@ -6,6 +6,7 @@ from typing import Any
 from cutexp.errors import InputError, suggest
 from cutexp.files.catalog import Catalog
 from cutexp.problems.fields import as_formula, number_text
+from cutexp.problems.formula import is_name, parse
 from cutexp.problems.schema import ProblemFile, Variable
 from cutexp.problems.uncertain import uncertainties
 from cutexp.shop.supplies import Supply, read_supply
@@ -57,6 +58,9 @@ def supplied_sections(spec: ProblemFile, changed: Mapping[str, Any]) -> dict[str
             variables |= {name: gears for name in spec.shop.spindle if name in variables}
     constants |= changed
     for name, entry in spec.inputs.items():
+        word = constants.get(name)
+        if entry.about and isinstance(word, str) and is_name(word) and word not in constants:
+            raise InputError(f"{spec.name}: {name} ({entry.about}) cannot be '{word}'.")
         if name not in constants:
             givers = " or ".join(f"the {group} {one.name}" for group, one in supplies.items())
             raise InputError(
@@ -73,6 +77,7 @@ def _fitted_to(spec: ProblemFile, supply: Supply, place: str) -> Supply:
     for name, text in supply.values.items():
         if name in known:
             values[name] = as_formula(in_unit(text, spec.unit_of(name), f"{place}: {name}"))
+            parse(values[name], f"{place}: {name}")
         elif name in supply.own and name in supply.particular:
             raise InputError(
                 f"{place}: {spec.name} has no constant '{name}'. {suggest(name, known)}"

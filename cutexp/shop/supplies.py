@@ -1,5 +1,7 @@
 """Reads a material or a machine into the constants that it supplies. docs/shop.md has the keys."""
 
+import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
@@ -20,9 +22,7 @@ OPERATIONS = get_args(Operation)
 
 
 def _as_value(value: Any) -> Any:
-    if isinstance(value, bool):
-        return str(int(value))
-    if not isinstance(value, int | float | str):
+    if isinstance(value, bool) or not isinstance(value, int | float | str):
         raise ValueError("should be a number, with or without a unit")
     return str(value)
 
@@ -63,7 +63,7 @@ class Machine(_File):
     least_speed: Value | None = None
     top_speed: Value | None = None
     speeds: Annotated[list[Value], Field(min_length=1, max_length=MOST_SPEEDS)] | None = None
-    constant_speed: Value | None = None
+    constant_speed: bool | None = None
     swing: Value | None = None
     feed_rate_max: Value | None = None
     thrust_max: Value | None = None
@@ -92,13 +92,27 @@ class Supply(Schema):
 
 def read_supply(group: str, name: str, operation: str, catalog: Catalog) -> Supply:
     """`group` is material or machine."""
-    supply = _read(group, catalog.find(group, name), operation, catalog, MOST_ANCESTORS)
+    supply = _read(group, _find(group, name, catalog), operation, catalog, MOST_ANCESTORS)
     if supply.operations and operation not in supply.operations:
         raise InputError(
             f"The machine {supply.name} does {' and '.join(supply.operations)}, not {operation}. "
             "`cutexp list` shows the others."
         )
     return supply
+
+
+def _find(group: str, name: str, catalog: Catalog) -> Path:
+    """316L is 316l, and a grade that a description names is pointed out."""
+    options = catalog.options(group)
+    if is_path(name) or name in options:
+        return catalog.find(group, name)
+    if name.lower() in options:
+        return catalog.find(group, name.lower())
+    word = re.compile(rf"\b{re.escape(name)}\b", re.IGNORECASE)
+    shipped = Catalog().options(group).items()
+    if named := [key for key, path in shipped if word.search(read_yaml(path)["description"])]:
+        raise InputError(f"Unknown {group} '{name}'. The nearest: {', '.join(named)}.")
+    return catalog.find(group, name)
 
 
 def _read(group: str, path: Path, operation: str, catalog: Catalog, depth: int) -> Supply:
@@ -110,11 +124,12 @@ def _read(group: str, path: Path, operation: str, catalog: Catalog, depth: int) 
             raise InputError(f"{path}: 'like' leads in a circle.")
         parent = _parent(group, file.like, path, catalog)
         base = _read(group, parent, operation, catalog, depth - 1)
-    values = file.model_dump(exclude=_NO_CONSTANTS, exclude_none=True) | getattr(file, operation)
+    given = file.model_dump(exclude=_NO_CONSTANTS, exclude_none=True) | getattr(file, operation)
+    values = {key: str(int(one)) if isinstance(one, bool) else one for key, one in given.items()}
     parts = _spindle(file, values, str(path)) if isinstance(file, Machine) else {}
     # A rating of one's own outdates what the other file says of the same thing.
     outdated = {"power": ["torque", "power_curve"], "base_speed": ["torque", "power_curve"]}
-    outdated |= {"speeds": ["base_speed"], "top_speed": ["speeds", "geared"]}
+    outdated |= {"speeds": ["base_speed", "constant_speed"], "top_speed": ["speeds", "geared"]}
     dropped = {other for key, others in outdated.items() if key in content for other in others}
     inherited = {key: value for key, value in base.values.items() if key not in dropped}
     return Supply(
@@ -132,13 +147,16 @@ def _parent(group: str, like: str, path: Path, catalog: Catalog) -> Path:
     if is_path(like):
         return path.parent / Path(like).expanduser()
     # A user's c45.yaml may be like the built-in c45.
-    return (Catalog() if like == path.stem else catalog).find(group, like)
+    return _find(group, like, Catalog() if like == path.stem else catalog)
 
 
 def _spindle(file: Machine, values: dict[str, str], place: str) -> dict[str, Any]:
     """The parts of a machine that are lists. Adds to `values` what follows from them."""
     parts: dict[str, Any] = {"operations": file.operations} if file.operations else {}
     if file.speeds:
+        for before, after in list(pairwise(file.speeds))[1:]:
+            if len(before) == 1 and (len(after) == 3 or after == "0"):
+                raise InputError(f"{place}: speeds: write 1250, not 1,250, which reads as two.")
         speeds = sorted({_positive(one, "rpm", f"{place}: speeds") for one in file.speeds})
         parts["speeds"] = speeds
         values["geared"] = "1"

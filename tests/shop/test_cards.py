@@ -151,6 +151,11 @@ def test_pint_is_loaded_only_to_convert():
         (["turning", "--machine", "typo.yaml"], "Did you mean 'power'"),
         (["turning", "--material", "own.yaml"], "Did you mean 'v_ref'"),
         (["milling", "--set", "cut=slot", "width=20"], "as wide as the cutter"),
+        (["turning", "--material", "1045"], "The nearest: c45"),
+        (["turning", "--machine", "commas.yaml"], "not 1,250"),
+        (["turning", "--set", "support=collet"], "chuck, tailstock"),
+        (["turning", "--set", "power=7500"], "power is 7500 kW"),
+        (["milling", "--set", "D=0"], "D is 0 mm"),
         (["jabri", "--material", "c45"], "takes no material"),
         (["drilling", "--today", "v=80"], "also needs f"),
         (["drilling", "--page", "weak.yaml"], "should end in .html"),
@@ -158,6 +163,7 @@ def test_pint_is_loaded_only_to_convert():
 )
 def test_mistakes_are_named(cli, arguments, message):
     write("weak.yaml", "power: 2")
+    write("commas.yaml", "power: 2\nspeeds: [700, 1,250]")
     write("typo.yaml", "powr: 2")
     write("own.yaml", "like: c45\nturning: {vref: 200}")
     outcome = cli("solve", *arguments)
