@@ -135,7 +135,7 @@ def _zoomed(
     log: bool,
 ) -> Floats:
     """Both axes' points, around the allowed region and the card's point."""
-    marks = np.linspace(*ranges.T, COARSE).T
+    marks = np.linspace(ranges[:, 0], ranges[:, 1], COARSE).T
     grid = _grid(values, columns, np.exp(marks) if log else marks)
     kept = np.vstack((grid[(problem.excess(limits, grid, None) <= 0).all(axis=1)], values))
     ends = np.log(kept[:, columns]) if log else kept[:, columns]
