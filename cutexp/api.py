@@ -70,6 +70,8 @@ def optimize(
     search = validated(Search, content, "optimize")
     algorithms = _algorithms(algorithm, settings)
     search.check(len(algorithms))
+    for one in algorithms:
+        search.check_fit(type(one).__name__.lower(), one, problem)
     seed = validated(Seeds, {"seed": seed}, "optimize").seed
     outcome, box = measured_run(problem, algorithms, search, seed, start, max_failed_calls)
     front, closest = outcome.front, outcome.closest

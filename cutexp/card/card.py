@@ -24,9 +24,12 @@ BINDING = 0.01  # a limit this near counts as binding; rounding keeps a point a 
 
 
 def make_card(candidates: Candidates, wish: Wish) -> Card | None:
-    problem, choice = candidates.problem, choose(candidates, wish)
-    if choice is None:
-        return None
+    choice = choose(candidates, wish)
+    return card_for(candidates, choice, wish) if choice else None
+
+
+def card_for(candidates: Candidates, choice: Choice, wish: Wish) -> Card:
+    problem = candidates.problem
     table = problem.table(choice.values[None], choice.outputs[None])
     settings = {name: table[name][0].item() for name in problem.variables}
     objectives = [

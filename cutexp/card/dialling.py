@@ -13,6 +13,7 @@ import numpy as np
 from cutexp.problems.limits import Limit
 from cutexp.problems.model import ROUNDING
 from cutexp.problems.problem import Problem
+from cutexp.problems.schema import Dial
 from cutexp.support.arrays import Flags, Floats
 
 ROUNDS = 25
@@ -79,11 +80,7 @@ class _Rounding:
         self.limits = [*problem.limits, *limits]
         self.free = np.flatnonzero(problem.continuous)
         finer = refinement * np.where(_stated(problem), 1, 10**digits)
-        self.steps = (_resolutions(problem, aim) / finer)[self.free]
-        dials = [dial for group in problem.spec.setup.values() for dial in group.values()]
-        derived = [d for d in dials if d.resolution and d.formula not in problem.variables]
-        self.dials = [dial.formula for dial in derived]
-        self.dial_steps = np.array([dial.resolution for dial in derived]) / refinement
+        self.steps = (resolutions(problem, aim) / finer)[self.free]
 
     def search(self) -> Dialled | None:
         """A seeded local search on the grid of steps, from the nearest grid point."""
@@ -114,8 +111,9 @@ class _Rounding:
 
     def _judge(self, values: Floats) -> tuple[Floats, Floats, Floats]:
         violation, regret, outputs = self._assess(values)
-        if self.dials and len(self.free):
-            also_violation, also_regret, _ = self._assess(self._as_dialled(values, outputs), 1e-9)
+        if _derived_dials(self.problem) and len(self.free):
+            dialled = as_dialled(self.problem, values, outputs, self.steps, self.refinement)
+            also_violation, also_regret, _ = self._assess(dialled, 1e-9)
             violation, regret = violation + also_violation, np.maximum(regret, also_regret)
         return violation, regret, outputs
 
@@ -131,27 +129,41 @@ class _Rounding:
         violation = np.where(excess <= tolerance, 0.0, np.nan_to_num(excess, nan=1.0)).sum(axis=1)
         return violation + ~np.isfinite(regret), regret, outputs
 
-    def _as_dialled(self, values: Floats, outputs: Floats) -> Floats:
-        """The variables at which the dials read their rounded values, by Newton's method."""
 
-        def read(at: Floats) -> Floats:
-            return np.nan_to_num(self.problem.compute(self.dials, at, outputs) / self.dial_steps)
+def as_dialled(
+    problem: Problem, values: Floats, outputs: Floats, steps: Floats, refinement: int = 1
+) -> Floats:
+    """The variables at which the dials read their rounded values, by Newton's method.
 
-        wanted, moved = np.round(read(values)), values.copy()
-        slopes = np.empty((len(values), len(self.dials), len(self.free)))
-        for at, column in enumerate(self.free):
-            nudged = values.copy()
-            nudged[:, column] += 1e-3 * self.steps[at]
-            slopes[:, :, at] = (read(nudged) - read(values)) / 1e-3
-        inverse = np.linalg.pinv(slopes, rcond=1e-9)
-        for _ in range(4):
-            moved[:, self.free] += (
-                np.einsum("nvd,nd->nv", inverse, wanted - read(moved)) * self.steps
-            )
-        return moved
+    `steps` has the resolution of each continuous variable.
+    """
+    dials, free = _derived_dials(problem), np.flatnonzero(problem.continuous)
+    if not dials or not len(free):
+        return values
+    formulas = [dial.formula for dial in dials]
+    dial_steps = np.array([dial.resolution for dial in dials]) / refinement
+
+    def read(at: Floats) -> Floats:
+        return np.nan_to_num(problem.compute(formulas, at, outputs) / dial_steps)
+
+    wanted, moved = np.round(read(values)), values.copy()
+    slopes = np.empty((len(values), len(dials), len(free)))
+    for at, column in enumerate(free):
+        nudged = values.copy()
+        nudged[:, column] += 1e-3 * steps[at]
+        slopes[:, :, at] = (read(nudged) - read(values)) / 1e-3
+    inverse = np.linalg.pinv(slopes, rcond=1e-9)
+    for _ in range(4):
+        moved[:, free] += np.einsum("nvd,nd->nv", inverse, wanted - read(moved)) * steps
+    return moved
 
 
-def _resolutions(problem: Problem, aim: Floats) -> Floats:
+def _derived_dials(problem: Problem) -> list[Dial]:
+    dials = (dial for group in problem.spec.setup.values() for dial in group.values())
+    return [dial for dial in dials if dial.resolution and dial.formula not in problem.variables]
+
+
+def resolutions(problem: Problem, aim: Floats) -> Floats:
     """Where the file states none: a power of ten, near a thousandth of the range."""
     low, high = (ends[0] for ends in problem.bounds(aim[None]))
     steps = []

@@ -6,8 +6,10 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from cutexp.algorithms.base import Algorithm
 from cutexp.errors import InputError
 from cutexp.pareto.archive import DEFAULT_SIZE
+from cutexp.problems.problem import Problem
 from cutexp.support.validation import Schema
 
 CURVE_POINTS = 50
@@ -74,6 +76,15 @@ class Search(Schema):
         if algorithms > self.islands.count:
             raise InputError(
                 f"{algorithms} algorithms in one run need islands.count={algorithms} or more."
+            )
+
+    def check_fit(self, name: str, algorithm: Algorithm[Any], problem: Problem) -> None:
+        """An algorithm that cannot take the problem or the budget says so before launch."""
+        algorithm.for_problem(problem)
+        if self.share(self.budget, 0) > algorithm.most_evaluations:
+            raise InputError(
+                f"{name} takes at most {algorithm.most_evaluations:,} evaluations an island, not "
+                f"{self.share(self.budget, 0):,}. Try budget=60."
             )
 
     def share(self, evaluations: int, island: int) -> int:

@@ -1,4 +1,4 @@
-"""A search by `auto` in this process, outside any study."""
+"""A search in this process, outside any study."""
 
 from dataclasses import asdict
 from typing import Any
@@ -12,12 +12,11 @@ from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem
 from cutexp.reference.cache import cached
 
-ALGORITHM = "auto"
 PILOT_SEED = 2**62  # above every seed that a run can have
 PILOT_BUDGET = 40_000
 
 
-def search(problem: Problem, budget: int, seed: int, algorithm: str = ALGORITHM) -> Outcome:
+def search(problem: Problem, budget: int, seed: int, algorithm: str) -> Outcome:
     chosen = AlgorithmFile(algorithm, Catalog()).choose({}).build()
     return run_here(problem, [chosen], Search(budget=budget), seed, None)
 
@@ -26,7 +25,7 @@ def pilot(problem: Problem) -> Population:
     """The front of a long seeded search, or its closest point if none is feasible."""
 
     def run() -> dict[str, Any]:
-        outcome = search(problem, PILOT_BUDGET, PILOT_SEED)
+        outcome = search(problem, PILOT_BUDGET, PILOT_SEED, "auto")
         return asdict(outcome.front if len(outcome.front) else outcome.closest)
 
     return Population(**cached("pilot", problem, run))

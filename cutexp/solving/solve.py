@@ -6,12 +6,14 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from cutexp.algorithms.choice import AlgorithmFile
 from cutexp.card.candidates import Candidates, feasible_points
 from cutexp.card.card import make_card
 from cutexp.card.choosing import Wish, single_aim, wished_limits
 from cutexp.card.content import Card
 from cutexp.card.today import todays_values
 from cutexp.errors import InputError, StudyError
+from cutexp.files.catalog import Catalog
 from cutexp.islands.outcome import Outcome
 from cutexp.islands.plan import Search
 from cutexp.problems.problem import Problem
@@ -23,6 +25,7 @@ from cutexp.support.validation import Schema, validated
 
 TIE = 1e-6  # relative; of two points this near in the aim, the one from the front is taken
 AGREED = 1e-4
+MOST_FOR_BAYES = 300  # evaluations; beyond that its own time grows, and `auto` has enough
 
 
 class Effort(Schema):
@@ -50,9 +53,13 @@ def solve(problem: Problem, wish: Wish, budget: int | None = None, seed: int = 0
 def _simulated(problem: Problem, wish: Wish, effort: Effort) -> Candidates:
     """One search, so that the budget bounds the calls."""
     narrowed, aim = with_limits(problem, wish.limits), single_aim(problem, wish)
-    outcome = _search(with_aim(narrowed, *aim) if aim else narrowed, effort)
+    target = with_aim(narrowed, *aim) if aim else narrowed
+    algorithm = "bayes" if _suits_bayes(target, effort) else "auto"
+    outcome = _search(target, effort, algorithm)
     found = _candidates(problem, outcome)
-    found.notes.append(f"The best of {outcome.evaluations:,} evaluations, and not proven optimal.")
+    found.notes.append(
+        f"The best of {outcome.evaluations:,} evaluations by `{algorithm}`, and not proven optimal."
+    )
     found.notes += outcome.notes
     return found
 
@@ -77,8 +84,18 @@ def _computed(problem: Problem, wish: Wish, effort: Effort) -> Candidates:
     return found
 
 
-def _search(problem: Problem, effort: Effort) -> Outcome:
-    return search(problem, effort.budget or Search().budget, effort.seed)
+def _suits_bayes(problem: Problem, effort: Effort) -> bool:
+    if not problem.users_simulator or (effort.budget or 0) > MOST_FOR_BAYES:
+        return False
+    try:
+        AlgorithmFile("bayes", Catalog()).choose({}).build().for_problem(problem)
+    except InputError:
+        return False
+    return True
+
+
+def _search(problem: Problem, effort: Effort, algorithm: str = "auto") -> Outcome:
+    return search(problem, effort.budget or Search().budget, effort.seed, algorithm)
 
 
 def _candidates(problem: Problem, outcome: Outcome) -> Candidates:

@@ -117,7 +117,7 @@ class VariantMaker:
         problem = self._problem(name, _below(point, CONSTANT), given)
         algorithms = tuple(self._algorithm(name, _below(point, TUNING)) for name in names)
         for choice in algorithms:
-            choice.build().for_problem(problem)  # one that cannot take it says so before launch
+            search.check_fit(choice.name, choice.build(), problem)
         return Variant(
             problem,
             algorithms,
