@@ -36,7 +36,8 @@ class Harvest:
             self.history.append(self.archive.objectives)
             start = stop
         unfiled.append(scored.part(start) if start else scored)
-        if end // FILING > self.evaluations // FILING:
+        since = marks[len(self.history) - 1] if self.history else 0  # which has just filed
+        if (end - since) // FILING > max(0, self.evaluations - since) // FILING:
             self.file(unfiled, size)
         self.evaluations = end
         self.non_finite += int(np.count_nonzero(scored.violation == math.inf))

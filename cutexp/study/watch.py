@@ -20,6 +20,7 @@ from cutexp.support.wording import counted, figure
 
 UNDER_WAY = "it is still running, or was interrupted"
 SHOW_SECONDS, LIVE_SECONDS, TABLE_SECONDS = 0.2, 1.0, 10.0
+LONG_RUN = 0.5  # seconds of work; a shorter run is not looked at
 REST = 50  # times as long as a look at the runs, or writing the calls' table, took
 MOST_OBJECTIVES = 3  # in the progress line
 
@@ -85,13 +86,11 @@ class Watch:
         self.display.show(activity, done, self.total, " · ".join(filter(None, parts)))
 
     def _keep_live(self, scheduler: Scheduler) -> None:
-        """A run is passed over the first time, so that short ones cost nothing."""
-        before, self._news = self._news, {key: run.news for key, run in scheduler.runs.items()}
-        for key, run in scheduler.runs.items():
+        runs = {key: run for key, run in scheduler.runs.items() if run.kept.seconds >= LONG_RUN}
+        before, self._news = self._news, {key: run.news for key, run in runs.items()}
+        for key, run in runs.items():
             problem = scheduler.problems[run.job.problem]
-            if key not in before and not problem.users_simulator:
-                self._news[key] = -1
-            elif before.get(key) != run.news and (outcome := scheduler.best_so_far(run)):
+            if before.get(key) != run.news and (outcome := scheduler.best_so_far(run)):
                 record = record_of(run, outcome, UNDER_WAY, problem)
                 self._evaluations[key] = record.evaluations
                 self._publish(run, problem, record, scheduler.broker.in_order(run))

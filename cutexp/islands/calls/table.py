@@ -17,7 +17,7 @@ from cutexp.support.arrays import Floats, Points
 
 MOST_RECENT = 32_768  # keys in a dictionary, which is quick but takes 150 bytes for each
 FIRST_SAMPLED, LAST_SAMPLED = 300, 700
-_PLAIN_KEY = 3  # inputs that are their own key; more are hashed
+_PLAIN_KEY = 2  # inputs that are their own key; more are hashed to 96 bits
 
 
 @dataclass
@@ -71,7 +71,7 @@ def keys_of(inputs: Floats) -> list[bytes]:
     keys = rows.view(f"V{8 * rows.shape[1]}").ravel().tolist()
     if rows.shape[1] <= _PLAIN_KEY:
         return keys
-    return [hashlib.blake2s(key, digest_size=16).digest() for key in keys]
+    return [hashlib.blake2s(key, digest_size=12).digest() for key in keys]
 
 
 def scored_from(
@@ -113,7 +113,7 @@ class CallTable:
         self.sample = Sample()
         self._width, self._count, self._outputs = outputs, 0, bytearray()
         self._recent: dict[bytes, int] = {}
-        self._older, self._older_rows = np.empty(0, "S1"), np.empty(0, np.int64)
+        self._older, self._older_rows = np.empty(0, "S1"), np.empty(0, np.uint32)
 
     def __len__(self) -> int:
         return self._count
@@ -126,7 +126,9 @@ class CallTable:
             return rows
         wanted = np.frombuffer(b"".join(keys), self._older.dtype)
         places = np.minimum(self._older.searchsorted(wanted), len(self._older) - 1)
-        return np.where(self._older[places] == wanted, self._older_rows[places], rows).tolist()
+        return np.where(
+            self._older[places] == wanted, self._older_rows[places], np.array(rows)
+        ).tolist()
 
     def outputs(self, rows: Sequence[int]) -> Floats:
         return np.frombuffer(self._outputs).reshape(-1, self._width).take(rows, 0)
@@ -164,7 +166,7 @@ class CallTable:
 
     def _sort_away(self) -> None:
         keys = np.frombuffer(b"".join(self._recent), f"S{len(next(iter(self._recent)))}")
-        rows, order = np.fromiter(self._recent.values(), np.int64), keys.argsort()
+        rows, order = np.fromiter(self._recent.values(), np.uint32), keys.argsort()
         older = self._older.astype(keys.dtype, copy=False)
         places = older.searchsorted(keys[order])
         self._older = np.insert(older, places, keys[order])
