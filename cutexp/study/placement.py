@@ -1,5 +1,6 @@
 """Settles `cluster=auto`: Ray is started only for work that takes longer than its start."""
 
+import math
 import time
 from collections.abc import Sequence
 
@@ -12,7 +13,8 @@ from cutexp.study.variant import Variant
 RAY_SECONDS = 6.0  # to start Ray and its workers, and to stop them
 # The built-in searches' own costs, rounded up from docs/speed.md.
 RUN_SECONDS, GENERATION_SECONDS, POINT_SECONDS, MIGRATION_SECONDS = 5e-3, 1e-4, 1e-6, 3e-4
-_SLOW = ("cutexp.algorithms.pymoo", "cutexp.algorithms.bayes")
+# Of each point besides, by the algorithm's module.
+_DEARER = {"auto": 2e-5, "sa": 5e-6, "nsga3": 3e-6, "bayes": math.inf, "pymoo_bridge": math.inf}
 _SAMPLE = 64  # points on which a problem's formulas are timed
 
 
@@ -26,7 +28,7 @@ def settled(cluster: Cluster, missing: Sequence[tuple[Variant, int]]) -> Cluster
 
 def _is_quick(runs: list[Variant]) -> bool:
     # Users' code may crash or hang, which only a worker survives.
-    if any(one.problem.code or not _has_quick_algorithms(one) for one in runs):
+    if any(one.problem.code or _has_users_algorithm(one) for one in runs):
         return False
     point_seconds: dict[str, float] = {}
     seconds = 0.0
@@ -40,16 +42,17 @@ def _is_quick(runs: list[Variant]) -> bool:
     return True
 
 
-def _has_quick_algorithms(variant: Variant) -> bool:
-    codes = [choice.code for choice in variant.algorithms]
-    return all(code.built_in and not code.module.startswith(_SLOW) for code in codes)
+def _has_users_algorithm(variant: Variant) -> bool:
+    return not all(choice.code.built_in for choice in variant.algorithms)
 
 
 def _overhead(variant: Variant) -> float:
     search = variant.search
     population = min(one.settings.get("population") or 1 for one in variant.algorithms)
+    modules = [part for one in variant.algorithms for part in one.code.module.split(".")]
     return (
         RUN_SECONDS
+        + search.budget * max(_DEARER.get(module, 0.0) for module in modules)
         + GENERATION_SECONDS * search.budget / population
         + MIGRATION_SECONDS * search.migrations * search.islands.count
     )

@@ -98,7 +98,7 @@ class VariantMaker:
         given = {key: point[key] for key in taken if isinstance(point[key], str | int | float)}
         problem = self._problem(name, {}, given)
         files = [self._file(name) for name in str(chosen["algorithm"]).split("+")]
-        known = {CONSTANT + name: value for name, value in problem.constants.items()}
+        known: dict[str, Any] = {CONSTANT + key: value for key, value in problem.constants.items()}
         for file in reversed(files):
             known |= {TUNING + key: value for key, value in file.choose({}).settings.items()}
         known |= self._of_study | point

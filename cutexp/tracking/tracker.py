@@ -14,6 +14,7 @@ from typing import Any
 
 from cutexp.files.places import PACKAGE, cache_folder
 from cutexp.files.secrets import scrubbed
+from cutexp.support.processes import OWN_GROUP
 from cutexp.support.wording import counted
 from cutexp.tracking.last_logged import Logged
 
@@ -24,10 +25,6 @@ PATIENCE_SECONDS = 20  # at the study's end, for a store that has stopped answer
 SILENT_SECONDS = 120  # after which the writer is taken to hang, plus RUN_SECONDS for each run
 RUN_SECONDS = 0.1
 WATCH_SECONDS = 5  # between looks at a run under way, and before the first
-# Ctrl-C must not cut a run's logging in half.
-_APART: dict[str, Any] = {"start_new_session": True}
-if sys.platform == "win32":
-    _APART = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
 
 
 class Tracker:
@@ -56,7 +53,7 @@ class Tracker:
             encoding="utf-8",
             errors="replace",
             env=environment,
-            **_APART,
+            **OWN_GROUP,  # Ctrl-C must not cut a run's logging in half
         )
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()

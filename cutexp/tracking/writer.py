@@ -7,7 +7,6 @@ When its input ends, as it does if the driver dies, it completes the run at hand
 import json
 import logging
 import os
-import sys
 import threading
 import time
 from contextlib import suppress
@@ -104,8 +103,11 @@ class Writer:
 
 
 def main() -> None:
-    opening, backlog = json.loads(sys.stdin.readline()), Backlog()
-    threading.Thread(target=backlog.read, args=(sys.stdin,), daemon=True).start()
+    # On Windows, a thread that waits on standard input itself holds up the loading of libraries.
+    requests = os.fdopen(os.dup(0), encoding="utf-8")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    opening, backlog = json.loads(requests.readline()), Backlog()
+    threading.Thread(target=backlog.read, args=(requests,), daemon=True).start()
     logging.disable()
     collect_garbage_less()
     import_module("cutexp.tracking.mirror")

@@ -137,6 +137,7 @@ def test_ray_is_skipped_only_for_quick_formulas():
     assert mode("problem=kondayya") == mode("algorithm=ga,sa", "seeds=5") == "none"
     for more in ("cluster=local", "cluster.workers=2", "budget=100000000", "seeds=2000"):
         assert mode("problem=kondayya", more) == "local"
+    assert mode("problem=kondayya", "algorithm=pymoo_nsga2") == "local"
     assert mode(simulated_problem(), "budget=2") == "local"
     assert mode("+experiment=jabri_sweep", "seeds=1", "budget=100") == "local"
 
