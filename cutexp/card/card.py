@@ -124,7 +124,7 @@ def _notes(problem: Problem, choice: Choice) -> list[str]:
     if choice.meets_limits and choice.refinement is None:
         notes.append(
             "The settings are not rounded: checking rounded ones takes the simulator. "
-            "`recommend --simulate` does that."
+            "`--simulate` does that."
             if problem.outputs
             else "The settings are not rounded, since no rounded ones nearby keep the limits."
         )
