@@ -1,5 +1,6 @@
 """One response's trials, with repeats of a setting taken together."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,22 +10,32 @@ from cutexp.support.arrays import Flags, Floats, Ints
 
 @dataclass(frozen=True)
 class Observations:
-    names: list[str]  # of the inputs
+    """A category stands as its *marks*: a column for each choice, 1 where it was made, else 0."""
+
+    names: list[str]  # of the numeric inputs and the marks
     low: Floats  # the bounds within which a formula must hold
     high: Floats
     settings: Floats  # a row a distinct setting
     means: Floats
     counts: Ints
+    categories: Sequence[range] = ()  # each one's columns
 
     @classmethod
-    def of(cls, names: list[str], inputs: Floats, response: Floats) -> "tuple[Observations, Ints]":
+    def of(
+        cls, names: list[str], inputs: Floats, response: Floats, categories: Sequence[range] = ()
+    ) -> "tuple[Observations, Ints]":
         """Also gives each trial's row among the distinct settings."""
         settings, rows, counts = np.unique(inputs, axis=0, return_inverse=True, return_counts=True)
         means = np.bincount(rows, response) / counts
-        return cls(names, inputs.min(axis=0), inputs.max(axis=0), settings, means, counts), rows
+        low, high = inputs.min(axis=0), inputs.max(axis=0)
+        return cls(names, low, high, settings, means, counts, categories), rows
 
     def __len__(self) -> int:
         return len(self.means)
+
+    @property
+    def marks(self) -> Flags:
+        return np.isin(np.arange(len(self.names)), [at for own in self.categories for at in own])
 
     def only(self, rows: Flags) -> "Observations":
         return replace(

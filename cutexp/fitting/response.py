@@ -1,17 +1,24 @@
 """A response's fit: its candidates, the one chosen, and how far that can be trusted."""
 
-import itertools
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from cutexp.charts.chart import COLOURS, INK, Axis, Chart, Series
-from cutexp.fitting.selection import Candidate, Score, predict, winner
-from cutexp.fitting.trials import Column, Trials
+from cutexp.fitting.candidate import Candidate, Score, predict
+from cutexp.fitting.prediction_error import prediction_error
+from cutexp.fitting.region import Region
+from cutexp.fitting.selection import REGRESSIONS, Contest
+from cutexp.fitting.trials import Column
 from cutexp.problems.fitted import FittedModel
-from cutexp.support.arrays import Flags, Floats
+from cutexp.support.arrays import Flags, Floats, Ints
+from cutexp.support.text_table import TextTable
+from cutexp.support.wording import figure
 
 WORST = 1e300  # a problem file holds only finite numbers
+SURPRISE = 2.0  # a validation error so many times the expected one earns a caution
+MOST_SWINGS = 100  # settings at which an input is moved, to see whether it matters
 
 
 @dataclass(frozen=True)
@@ -19,6 +26,7 @@ class Validation:
     measured: Floats
     predicted: Floats
     inside: Flags  # whether a row lies within the range of the trials
+    lines: list[int]
 
     @property
     def score(self) -> Score | None:
@@ -32,28 +40,72 @@ class Validation:
 @dataclass(frozen=True)
 class ResponseFit:
     column: Column
-    measured: Floats
+    region: Region
+    rows: Ints  # each reading's trial
+    contest: Contest
     candidates: list[Candidate]
     validation: Validation | None = None
 
     @property
-    def chosen(self) -> Candidate:
-        return winner(self.candidates)
+    def measured(self) -> Floats:
+        return self.contest.response
 
-    @property
+    @cached_property
+    def chosen(self) -> Candidate:
+        return self.contest.winner(self.candidates)
+
+    @cached_property
+    def score(self) -> Score:
+        """In new trials. Unlike the winner's own score, it allows for its having been picked."""
+        return self.contest.score_with_choice(self.candidates)
+
+    def predict(self, settings: Floats) -> Floats:
+        trials = self.region.trials
+        return predict(self.chosen.definition, trials.names, trials.marked(settings))
+
+    @cached_property
+    def idle(self) -> list[str]:
+        """The inputs whose whole range moves the model by less than the trials can show."""
+        trials, data = self.region.trials, self.contest.data
+        if self.score.r2 <= 0:
+            return []
+        misses = self.chosen.held_out - data.means[self.contest.rows]
+        # About two standard errors of a difference between two thirds of the settings.
+        least = np.sqrt(np.mean(misses**2)) * min(1.0, 5 / np.sqrt(len(data)))
+        least = max(least, 1e-3 * data.means.std())
+        rng = np.random.default_rng(0)
+        starts = rng.permutation(np.unique(trials.settings, axis=0))[:MOST_SWINGS]
+        found = []
+        for at, column in enumerate(trials.inputs):
+            values = trials.settings[:, at]
+            levels = np.linspace(values.min(), values.max(), len(column.labels) or 5)
+            moved = np.repeat(starts, len(levels), axis=0)
+            moved[:, at] = np.tile(levels, len(starts))
+            swings = np.ptp(self.predict(moved).reshape(len(starts), -1), axis=1)
+            if np.sqrt(np.mean(swings**2)) < least and column.name not in self.region.tied:
+                found.append(column.name)
+        return found
+
+    @cached_property
     def summary(self) -> FittedModel:
+        chosen, contest = self.chosen, self.contest
+        flexible = None if chosen.model in REGRESSIONS else chosen.held_out
         return FittedModel(
-            model=self.chosen.model,
+            model=chosen.model,
             runs=len(self.measured),
-            training_r2=_short(self.chosen.training.r2),
-            cv_r2=_short(self.chosen.cross_validated.r2),
-            cv_rmse=_short(self.chosen.cross_validated.rmse),
+            training_r2=_short(chosen.training.r2),
+            cv_r2=_short(self.score.r2),
+            cv_rmse=_short(self.score.rmse),
             column=self.column.header,
+            idle=self.idle,
+            floor=contest.floor,
+            error=prediction_error(contest.data, contest.rows, self.measured, flexible),
+            kriging=None if isinstance(chosen.definition, str) else chosen.definition,
         )
 
     @property
     def figures(self) -> dict[str, float]:
-        scores = {"training": self.chosen.training, "cv": self.chosen.cross_validated}
+        scores = {"training": self.chosen.training, "cv": self.score}
         for one in self.candidates:
             scores |= {
                 f"{one.model}.training": one.training,
@@ -67,17 +119,38 @@ class ResponseFit:
             for kind, value in vars(score).items()
         }
 
-    def warnings(self, trials: Trials) -> list[str]:
+    @property
+    def ranking(self) -> TextTable:
+        rows = [
+            [
+                one.model,
+                *(
+                    text
+                    for score in (one.training, one.cross_validated)
+                    for text in (figure(score.rmse, 3), f"{max(score.r2, -99):.4f}")
+                ),
+                "chosen" if one is self.chosen else "",
+            ]
+            for one in self.candidates
+        ]
+        headers = ["model", "training RMSE", "R²", "cross-validated RMSE", "R²", ""]
+        return TextTable(headers, rows, (0, 5))
+
+    @property
+    def cautions(self) -> list[str]:
         name = self.column.name
         found = list(filter(None, [self.summary.caution(name)]))
-        low, high = trials.settings.min(axis=0), trials.settings.max(axis=0)
-        corners = np.array(list(itertools.islice(itertools.product((0, 1), repeat=len(low)), 4096)))
-        shares = np.vstack((corners, np.random.default_rng(0).random((4096, len(low)))))
-        least = predict(self.chosen.formula, trials.names, low + shares * (high - low)).min()
-        if least < 0 < self.measured.min():
+        if self.chosen.lowest < 0 < self.measured.min():
             found.append(
-                f"The model of {name} falls to {least:.3g} within the bounds, though every "
-                "trial is positive. Narrow the bounds, or try --model power."
+                f"The model of {name} falls to {self.chosen.lowest:.3g} within the tried region, "
+                f"though every trial is positive. It is held at {self.contest.floor:g} there, and "
+                "its lowest values mean little."
+            )
+        checked = self.validation.score if self.validation else None
+        if checked and checked.rmse > SURPRISE * self.score.rmse and checked.r2 < 1 - 1e-6:
+            found.append(
+                f"The model of {name} misses the validation rows by {figure(checked.rmse, 2)}, "
+                f"where {figure(self.score.rmse, 2)} was expected. Its intervals are too narrow."
             )
         return found
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from cutexp.problems.fields import Formula, Name, number_text
+from cutexp.problems.fields import Formula, Name
 from cutexp.support.arrays import Floats
 from cutexp.support.validation import Schema
 
@@ -70,5 +70,5 @@ class UncertainSections(Schema):
 
 def uncertainties(spec: "ProblemFile") -> dict[str, Uncertain]:
     """The file's own, and the prediction error of each fitted response."""
-    errors = {name: Uncertain(normal=number_text(m.cv_rmse)) for name, m in spec.fitted.items()}
+    errors = {name: Uncertain(**m.uncertainty(name)) for name, m in spec.fitted.items()}
     return errors | spec.uncertain

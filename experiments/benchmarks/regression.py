@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 
 from cutexp.files.places import CONF
+from cutexp.fitting.candidate import Score, predict
 from cutexp.fitting.genetic_programming import GeneticProgramming
 from cutexp.fitting.observations import Observations
-from cutexp.fitting.selection import Score, predict
 from cutexp.support.arrays import Floats
 from experiments.benchmarks.sweeps import measure
 from experiments.benchmarks.timing import judge, race, show

@@ -13,7 +13,7 @@ TRAINING, VALIDATION = (
     CONF / "tables" / f"kondayya_{name}.csv" for name in ("training", "validation")
 )
 FIT = ("fit", TRAINING, "--inputs", "speed", "feed", "depth", "--out", "m.yaml")
-FAST = ("--model", "power", "--no-mlflow")
+FAST = ("--model", "power", "--no-mlflow", "--no-page")
 
 
 def test_from_kondayyas_trials_to_a_card(cli):
@@ -40,7 +40,7 @@ def test_from_kondayyas_trials_to_a_card(cli):
     )
     assert runs[0].data.metrics["cv_rmse"] == pytest.approx(spec.fitted["TW"].cv_rmse, rel=1e-4)
     files = {file.path for file in client.list_artifacts(runs[0].info.run_id)}
-    assert files == {"parity.png", "residuals.png", "problem.yaml"}
+    assert files == {"parity.png", "residuals.png", "problem.yaml", "report.html"}
 
     assert cli("problem=./m.yaml", "name=s", "budget=2000", *QUICK).code == 0
     assert re.search(r"TW +0\.\d+ ± 0\.01\d +mm", cli("recommend", "s").out)

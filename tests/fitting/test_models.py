@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from cutexp.fitting import tuning
 from cutexp.fitting.algebra import Sum
+from cutexp.fitting.candidate import Score, predict, printed
 from cutexp.fitting.genetic_programming import GeneticProgramming, expression
 from cutexp.fitting.observations import Observations
-from cutexp.fitting.regression import power_law, response_surface
-from cutexp.fitting.selection import Score, compete, predict, printed, winner
+from cutexp.fitting.selection import REGRESSIONS, Contest
 from cutexp.fitting.trees import CONSTANT, FIRST_VARIABLE, breed, plant
 from cutexp.fitting.tuning import Sample, tune
 from tests.support import table
@@ -22,9 +22,17 @@ GRID = np.array(list(itertools.product([100.0, 150, 220], [0.1, 0.2, 0.35], [1.0
 def calculator(formula, inputs):
     """Plain Python, which protects no operator."""
     return (
-        eval(formula.replace("^", "**"), {}, dict(zip(NAMES, inputs.T, strict=True)))
+        eval(
+            formula.replace("^", "**"),
+            {"ln": np.log, "exp": np.exp},
+            dict(zip(NAMES, inputs.T, strict=True)),
+        )
         + 0 * inputs[:, 0]
     )
+
+
+def contest(inputs, response, **more):
+    return Contest(*Observations.of(NAMES, inputs, response), response, **more)
 
 
 def noise_at(inputs, low, high, rng):
@@ -59,12 +67,12 @@ def test_any_tree_prints_as_a_formula_with_its_values(seed):
         assert calculator(formula, inputs) == pytest.approx(expected, rel=1e-7, abs=1e-9)
 
 
-@given(st.integers(0, 10**6), st.sampled_from([power_law, response_surface]))
+@given(st.integers(0, 10**6), st.sampled_from(list(REGRESSIONS)))
 def test_any_regression_prints_as_a_formula_with_its_values(seed, model):
     rng = np.random.default_rng(seed)
     inputs = (rng.random((14, 3)) + rng.choice([0.01, 1, 100], 3)) * 10.0 ** rng.integers(-4, 5, 3)
     data, _ = Observations.of(NAMES, inputs, rng.uniform(1, 2, 14) * 10.0 ** rng.integers(-6, 7))
-    fitted = model(data)
+    fitted, _ = REGRESSIONS[model].fit(data)
     formula, exact = printed(fitted, data), calculator(fitted.text(17), inputs)
     for values in (predict(formula, NAMES, inputs), calculator(formula, inputs)):
         assert values == pytest.approx(exact, abs=2e-4 * data.means.std())
@@ -94,7 +102,8 @@ def test_formulas_are_tidied():
 
 def test_taylors_exponents_are_recovered():
     life = 6e11 / (GRID[:, 0] ** 5 * GRID[:, 1] ** 1.75 * GRID[:, 2] ** 0.75)
-    chosen = winner(compete(NAMES, GRID, life, ["power", "quadratic"], 0))
+    models = contest(GRID, life)
+    chosen = models.winner(models.candidates(list(REGRESSIONS)))
     assert chosen.formula == "6e+11 / d^0.75 / f^1.75 / v^5"
 
 
@@ -115,14 +124,15 @@ def test_repeats_of_a_setting_stay_in_one_fold():
     """Noise that repeats with its setting would be learnt, if repeats leaked across folds."""
     settings = GRID[np.random.default_rng(1).permutation(27)[:12]]
     noise = np.random.default_rng(0).standard_normal(12)
-    (fit,) = compete(NAMES, np.tile(settings, (5, 1)), np.tile(noise, 5), ["quadratic"], 0)
+    (fit,) = contest(np.tile(settings, (5, 1)), np.tile(noise, 5)).candidates(["quadratic"])
     assert fit.cross_validated.r2 < 0 < 0.5 < fit.training.r2
 
 
 def test_a_two_level_design_gets_no_squares():
     corners = np.array(list(itertools.product([1.0, 2], repeat=3)))
     data, _ = Observations.of(NAMES, corners, corners[:, 0] * corners[:, 1])
-    assert "^" not in response_surface(data).text(5)
+    for model in ("quadratic", "ridge"):
+        assert "^" not in REGRESSIONS[model].fit(data)[0].text(5)
 
 
 def test_tuning_rounds_as_plain_python_does(monkeypatch):

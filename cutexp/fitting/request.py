@@ -1,0 +1,203 @@
+"""What a fit is asked for. An aim or a limit may be a column, or a formula over columns."""
+
+import ast
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+from cutexp.errors import InputError, suggest
+from cutexp.fitting.own_formula import renamed
+from cutexp.fitting.row_filter import RowFilter
+from cutexp.fitting.selection import MODELS
+from cutexp.fitting.trials import Trials, formula_name
+from cutexp.problems.formula import is_name, names_in, parse, parse_comparisons
+from cutexp.tables.names import split_unit
+from cutexp.tables.repeats import possible_columns
+from cutexp.tables.table import Table
+
+_NAMED = re.compile(r"([^=<>!]+)=([^=].*)", re.DOTALL)
+_ARITHMETIC = re.compile(r"[*^×·]|^\s*-")  # which a column's name would ignore: Ra^2 is not Ra2
+
+
+@dataclass(frozen=True)
+class Goal:
+    direction: str  # minimize or maximize
+    formula: str
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Aims:
+    """A request in the names of the problem file."""
+
+    responses: list[str]  # the columns to fit, as the user named them
+    goals: dict[str, Goal]
+    limits: list[str]
+    own: dict[str, str]  # a response's own formula
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options of `fit`, by their names."""
+
+    inputs: Sequence[str]
+    minimize: Sequence[str] = ()
+    maximize: Sequence[str] = ()
+    limit: Sequence[str] = ()
+    categories: Sequence[str] = ()
+    where: Sequence[str] = ()
+    repeats: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    formula: Sequence[str] = ()
+    start: Mapping[str, float] = field(default_factory=dict)
+    model: str | None = None
+    seed: int = 0
+    extrapolate: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.inputs or not (self.minimize or self.maximize):
+            raise InputError("Name the --inputs, and a column to --minimize or --maximize.")
+        if not isinstance(self.seed, int) or self.seed < 0:
+            raise InputError("--seed is a whole number, and cannot be negative.")
+        if self.model not in (None, *MODELS):
+            raise InputError(f"There is no model '{self.model}'. {suggest(self.model, MODELS)}")
+        if self.model == "own" and not self.formula:
+            raise InputError("--model own needs a --formula.")
+
+    @property
+    def filters(self) -> list[RowFilter]:
+        return [RowFilter.parse(text) for text in self.where]
+
+    @property
+    def wanted(self) -> list[str]:
+        """What may be a column, and so helps to find the header."""
+        aims = [*self.maximize, *self.minimize]
+        names = [*self.inputs, *aims, *(one.column for one in self.filters)]
+        names += [name for text in self.limit for name in _limited(text)]
+        names += [name for aim in aims if _is_formula(aim) for name in _used(_split(aim)[1])]
+        names += [name for columns in self.repeats.values() for name in columns]
+        return list(dict.fromkeys(names))
+
+    def aims(self, table: Table) -> Aims:
+        given = [("maximize", aim) for aim in self.maximize]
+        given += [("minimize", aim) for aim in self.minimize]
+        columns = [aim for _, aim in given if self._is_column(aim, table)]
+        names = _Names(table, list(self.inputs), list(columns))
+        goals: dict[str, Goal] = {}
+        for direction, aim in given:
+            if aim in columns:
+                name, goal = formula_name(aim), Goal(direction, formula_name(aim))
+            else:
+                title, text = _split(aim)
+                text = names.resolved(text, _used(text, f"--{direction}"), goals)
+                name = formula_name(title or re.sub(r"\W", "_", text.replace("/", " per ")))
+                name, goal = re.sub("_+", "_", name), Goal(direction, text, split_unit(title)[1])
+            if name in goals:
+                raise InputError(f"Two objectives are named '{name}'. Write one as NAME = FORMULA.")
+            goals[name] = goal
+        limits = [names.resolved(text, _limited(text), goals) for text in self.limit]
+        if not names.responses:
+            raise InputError("No objective or limit names a measured column: nothing to fit.")
+        return Aims(names.responses, goals, limits, self._own_formulas(names))
+
+    def check_own(self, aims: Aims, trials: Trials) -> None:
+        used = {name for text in aims.own.values() for name in _used(text)}
+        for column in trials.inputs:
+            if column.labels and column.name in used:
+                raise InputError(
+                    f"--formula: '{column.name}' is a category. Use {', '.join(column.marks)}, "
+                    "each of which is 1 for its choice and else 0."
+                )
+        constants = sorted(used - set(trials.names))
+        for name in self.start.keys() - constants:
+            raise InputError(f"--start: no constant is named '{name}'. {suggest(name, constants)}")
+
+    def _is_column(self, aim: str, table: Table) -> bool:
+        if aim in self.repeats or not _is_formula(aim):
+            return True
+        if _ARITHMETIC.search(aim) or "=" in aim:
+            return any(aim in (header, split_unit(header)[0]) for header in table.headers)
+        # `Ra (um)` reads as a call, and `F-x` as a difference.
+        return bool(possible_columns(table, aim)) and not all(map(table.has, _used(aim)))
+
+    def _own_formulas(self, names: "_Names") -> dict[str, str]:
+        own, responses = {}, list(map(formula_name, names.responses))
+        inputs = list(map(formula_name, self.inputs))
+        for given in self.formula:
+            title, text = _split(given)
+            name = names.known(title) if title else responses[0] if len(responses) == 1 else None
+            if name not in responses:
+                raise InputError(
+                    f"--formula {given}: write RESPONSE = FORMULA, for one of "
+                    f"{', '.join(responses)}."
+                )
+            # A short name that differs in case, such as A beside a, is a constant.
+            used = _used(text, "--formula")
+            found = {one: names.known(one) for one in used if len(one) > 2 or one in inputs}
+            for one, known in found.items():
+                if known not in inputs and (known or names.table.has(one)):
+                    raise InputError(f"--formula: '{one}' is a column, but none of the --inputs.")
+                is_mark = one.startswith(tuple(f"{column}_" for column in inputs))
+                near = get_close_matches(one, inputs, n=1, cutoff=0.75)
+                if near and known is None and not is_mark:
+                    raise InputError(
+                        f"--formula: '{one}' would be a constant. Did you mean '{near[0]}'?"
+                    )
+            own[name] = renamed(text, {one: known for one, known in found.items() if known})
+        return own
+
+
+@dataclass
+class _Names:
+    """Gives a column one name, however it is spelt. One that is new becomes a response."""
+
+    table: Table
+    inputs: list[str]
+    responses: list[str]
+
+    def known(self, name: str) -> str | None:
+        asked = [*self.inputs, *self.responses]
+        if name in map(formula_name, asked):
+            return name
+        if not self.table.has(name):
+            return next((formula_name(one) for one in asked if one.lower() == name.lower()), None)
+        same = (one for one in asked if self.table.matches(one) == self.table.matches(name))
+        return next(map(formula_name, same), None)
+
+    def resolved(self, text: str, used: list[str], goals: Mapping[str, Goal]) -> str:
+        used = [name for name in used if name not in goals]
+        for name in used:
+            if self.known(name) is None:
+                self.responses.append(name)
+        return renamed(text, {name: self.known(name) or name for name in used})
+
+
+def _split(aim: str) -> tuple[str, str]:
+    """The name, if any, and the formula of `MRR = speed * feed`."""
+    found = _NAMED.fullmatch(aim)
+    named = found and is_name(split_unit(found[1].strip())[0].replace(" ", "_"))
+    return (found[1].strip(), found[2].strip()) if found and named else ("", aim.strip())
+
+
+def _is_formula(aim: str) -> bool:
+    title, text = _split(aim)
+    try:
+        return not isinstance(parse(text, ""), ast.Name | ast.Constant) or bool(title)
+    except InputError:
+        return bool(title or _ARITHMETIC.search(aim))
+
+
+def _used(text: str, place: str = "") -> list[str]:
+    """Without a `place` to blame, text that is no formula uses no names."""
+    try:
+        return names_in(parse(text, place))
+    except InputError:
+        if place:
+            raise
+        return []
+
+
+def _limited(text: str) -> list[str]:
+    links = parse_comparisons(text, "--limit")
+    sides = (side for link in links for side in (link.lesser, link.greater))
+    return list(dict.fromkeys(name for side in sides for name in _used(side, "--limit")))

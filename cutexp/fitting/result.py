@@ -1,0 +1,134 @@
+"""What a fit gives."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from cutexp.errors import InputError
+from cutexp.files.atomic import write_whole
+from cutexp.files.catalog import SUFFIXES
+from cutexp.fitting.page.content import Factor, FittedResponse, TrialReport
+from cutexp.fitting.problem_file import problem_text
+from cutexp.fitting.response import ResponseFit
+from cutexp.problems.loading import build_problem
+from cutexp.problems.problem import Problem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, repr=False)
+class Fit:
+    """Models of a table's responses, and the problem that they make."""
+
+    content: dict[str, Any]  # of the problem file
+    source: str  # the table's name
+    responses: list[ResponseFit]
+
+    def __repr__(self) -> str:
+        models = (f"{name} by {model}" for name, model in self.models.items())
+        return f"<Fit of {self.source}: {', '.join(models)}>"
+
+    @cached_property
+    def problem(self) -> Problem:
+        return build_problem(self.content)
+
+    @property
+    def text(self) -> str:
+        """The problem file."""
+        return problem_text(self.content)
+
+    @property
+    def cautions(self) -> list[str]:
+        return list(self.content["tried"]["cautions"])
+
+    @property
+    def models(self) -> dict[str, str]:
+        return {fit.column.name: fit.chosen.model for fit in self.responses}
+
+    @property
+    def formulas(self) -> dict[str, str]:
+        return {fit.column.name: fit.chosen.formula for fit in self.responses}
+
+    @property
+    def errors(self) -> dict[str, float]:
+        """The RMSE to expect in a new trial, allowing for the choice of model."""
+        return {fit.column.name: fit.score.rmse for fit in self.responses}
+
+    @property
+    def scores(self) -> "pd.DataFrame":
+        """A row for each model of each response."""
+        import pandas as pd  # slow to import
+
+        rows = []
+        for fit in self.responses:
+            checked = fit.validation.score if fit.validation else None
+            rows += [
+                {
+                    "response": fit.column.name,
+                    "model": one.model,
+                    "chosen": one is fit.chosen,
+                    "training_rmse": one.training.rmse,
+                    "training_r2": one.training.r2,
+                    "cv_rmse": one.cross_validated.rmse,
+                    "cv_r2": one.cross_validated.r2,
+                    "validation_rmse": checked.rmse if checked and one is fit.chosen else np.nan,
+                    "formula": one.formula,
+                }
+                for one in fit.candidates
+            ]
+        return pd.DataFrame(rows)
+
+    def page(self) -> str:
+        """The trial report, as HTML."""
+        from cutexp.fitting.page.rendering import render_page  # slow to import
+
+        region = self.responses[0].region
+        own = {caution for fit in self.responses for caution in fit.cautions}
+        report = TrialReport(
+            self.content["name"],
+            self.source,
+            [Factor(one.name, one.unit, one.labels or None) for one in region.trials.inputs],
+            [self._shown(fit) for fit in self.responses],
+            [caution for caution in self.cautions if caution not in own],
+            region.holds,
+        )
+        return render_page(report)
+
+    def save(self, path: str | Path, force: bool = False) -> Path:
+        """Write the problem file."""
+        check_destination(Path(path), force)
+        write_whole(Path(path), self.text)
+        return Path(path)
+
+    def _shown(self, fit: ResponseFit) -> FittedResponse:
+        trials, name, held = fit.region.trials, fit.column.name, fit.validation
+        goals: tuple[Literal["minimize", "maximize"], ...] = ("minimize", "maximize")
+        return FittedResponse(
+            name,
+            fit.column.unit,
+            next(
+                (goal for goal in goals if goal in self.content["objectives"].get(name, ())), None
+            ),
+            trials.settings[fit.rows],
+            fit.measured,
+            [trials.lines[row] for row in fit.rows],
+            fit.chosen.model,
+            fit.predict,
+            fit.chosen.held_out,
+            fit.chosen.formula,
+            fit.ranking,
+            fit.cautions,
+            (held.measured[held.inside], held.predicted[held.inside]) if held else None,
+            error=fit.score.rmse,
+        )
+
+
+def check_destination(out: Path, force: bool) -> None:
+    if out.suffix not in SUFFIXES or out.is_dir():
+        raise InputError(f"--out {out}: name a file that ends in .yaml.")
+    if out.exists() and not force:
+        raise InputError(f"{out} exists. Add --force to overwrite it, or give another --out.")

@@ -1,0 +1,104 @@
+"""Ridge regression, averaged over its penalties by their evidence (MacKay 1992).
+
+A penalty stands as the prior variance of each coefficient, in units of one trial's variance. That
+variance is integrated out. Leaving a setting out changes both the fits and their weights, and
+both changes have a closed form, so the cross-validation allows for the choice of penalty.
+"""
+
+import itertools
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cutexp.fitting.terms import Term
+from cutexp.support.arrays import Floats
+
+MAIN_VARIANCES = 10.0 ** np.arange(-1.5, 8, 0.75)
+SECOND_ORDER_SHARES = (1e-4, 3e-3, 0.03, 0.3)  # of the main effects' variance
+VAGUE = 1e8  # the constant's variance
+NEGLIGIBLE = 20.0  # of the log evidence, below the best
+MOST_KEPT = 80
+
+
+def prior_variances(orders: list[list[Term]]) -> Floats:
+    """A row a penalty, and a column for the constant and each term of `orders`."""
+    sizes = [1, *map(len, orders)]
+    grid = itertools.product(MAIN_VARIANCES, SECOND_ORDER_SHARES, SECOND_ORDER_SHARES)
+    rows = [(VAGUE, main, main * pairs, main * squares) for main, pairs, squares in grid]
+    return np.repeat(rows, sizes, axis=1)
+
+
+@dataclass(frozen=True)
+class Ridges:
+    """A fit for each row of `priors`. Arrays with a first axis over the fits hold the likely."""
+
+    design: Floats
+    targets: Floats
+    variances: Floats  # of each target, in units of one trial's
+    priors: Floats
+    pure_error: float = 0.0  # the sum of squares between repeats
+    pure_count: int = 0  # its degrees of freedom
+
+    @property
+    def freedom(self) -> int:
+        return len(self.targets) + self.pure_count - 1
+
+    @property
+    def evidence(self) -> Floats:
+        """Its logarithm, but for a term that depends only on `freedom`."""
+        return -(self._fits[3] + self.freedom * np.log(self.squares)) / 2
+
+    @property
+    def coefficients(self) -> Floats:
+        constant = np.arange(self.design.shape[1]) == 0
+        return self._fits[0] + constant * self.targets.mean()
+
+    @property
+    def covariances(self) -> Floats:
+        return self._fits[1]
+
+    @property
+    def squares(self) -> Floats:
+        """The penalised sum of squares."""
+        return self._fits[2]
+
+    def held_out(self) -> Floats:
+        """Each target, predicted from all the others."""
+        residuals = self.targets - self.coefficients @ self.design.T
+        spread = np.array([((self.design @ one) * self.design).sum(1) for one in self.covariances])
+        rest = np.maximum(1 - spread / self.variances, 1e-12)
+        errors, variances = residuals / rest, self.variances / rest
+        squares = self.squares[:, None] - errors**2 / variances
+        squares = np.maximum(squares, 1e-12 * self.squares[:, None])
+        sizes = self._fits[3][:, None] - np.log(variances)
+        weights = shares(-(sizes + (self.freedom - 1) * np.log(squares)) / 2)
+        return self.targets - (weights * errors).sum(axis=0)
+
+    @cached_property
+    def _fits(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """Coefficients, covariances, squares and the log determinant of the targets' covariance."""
+        centred = self.targets - self.targets.mean()
+        weighted = self.design.T / self.variances
+        gram, moment = weighted @ self.design, weighted @ centred
+        # In the prior's own scale, which keeps the systems well conditioned.
+        scales = np.sqrt(self.priors)
+        systems = gram * scales[:, :, None] * scales[:, None, :] + np.eye(len(gram))
+        white = np.linalg.solve(systems, (scales * moment)[:, :, None])[:, :, 0]
+        coefficients = white * scales
+        squares = np.array(
+            [((centred - self.design @ one) ** 2 / self.variances).sum() for one in coefficients]
+        )
+        squares = np.maximum(squares + (white**2).sum(axis=1) + self.pure_error, 1e-300)
+        sizes = np.linalg.slogdet(systems)[1] + np.log(self.variances).sum()
+        misfit = (sizes + self.freedom * np.log(squares)) / 2
+        kept = np.argsort(misfit, kind="stable")[:MOST_KEPT]
+        kept = kept[misfit[kept] <= misfit[kept[0]] + NEGLIGIBLE]
+        covariances = np.linalg.inv(systems[kept]) * scales[kept, :, None] * scales[kept, None, :]
+        return coefficients[kept], covariances, squares[kept], sizes[kept]
+
+
+def shares(evidence: Floats) -> Floats:
+    """From logarithms to weights that sum to 1 along the first axis."""
+    weights = np.exp(evidence - evidence.max(axis=0))
+    return weights / weights.sum(axis=0)
