@@ -141,6 +141,15 @@ def test_no_ratio_or_rank_where_it_would_mean_nothing():
     assert section_of(report("abc", composite), composite).taguchi[0].levels.rows[-1][0] == "delta"
 
 
+def test_repeats_that_differ_more_than_settings_are_pointed_out():
+    settings = np.tile(L27, (2, 1))
+    fit = response(settings, 9 + settings[:, 0] + np.repeat([-3, 3], 27))
+    assert (
+        "93% of the variation lies between repeats"
+        in section_of(report("abc", fit), fit).findings[1]
+    )
+
+
 def power_law(coded):
     return 2 * np.prod((1 + 0.4 * coded) ** [-0.4, 1.6, 0.2], axis=1)
 

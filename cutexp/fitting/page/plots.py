@@ -99,7 +99,7 @@ class Plots:
 
         def dots(name: str, x: Floats, y: Floats, rows: Ints = thinned) -> Series:
             hover = [f"row {response.lines[row]}: {figure(measured[row])}" for row in rows]
-            colour = {"fitted": COLOURS[5], "suspect": COLOURS[1]}.get(name, COLOURS[0])
+            colour = {"fitted": COLOURS[4], "suspect": COLOURS[1]}.get(name, COLOURS[0])
             style: Style = "rings" if name == "suspect" else "dots"
             return Series(name, style, x[rows], y[rows], colour, hover)
 
@@ -202,7 +202,7 @@ class Plots:
         beside = beside[:: 1 + len(beside) // 300]
         marks = [
             Series("trial", "dots", here[:, 0], here[:, 1], INK, hover),
-            Series("trial elsewhere", "rings", beside[:, 0], beside[:, 1], COLOURS[1]),
+            Series("trial off this slice", "rings", beside[:, 0], beside[:, 1], COLOURS[1]),
         ]
         return [series for series in marks if len(series.x)]
 

@@ -103,6 +103,10 @@ def _findings(response: FittedResponse, anova: Anova, suspects: list[Suspect]) -
     if response.error is not None:
         error = f"{figure(response.error, 3)} {response.unit}".strip()
         findings.append(f"The model ({response.model}) misses a new trial by about {error}.")
+    if anova.pure_error and (noise := anova.share(anova.pure_error)) > 0.5:
+        findings.append(
+            f"{noise:.0%} of the variation lies between repeats: look for a factor that is missing."
+        )
     if (lack := anova.lack_of_fit) and lack.p is not None and lack.p < SIGNIFICANT:
         findings.append("The ANOVA's surface misses by more than the repeats differ.")
     if suspects:
