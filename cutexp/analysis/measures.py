@@ -10,6 +10,7 @@ import numpy as np
 from cutexp.analysis.pooled import known_points
 from cutexp.pareto.archive import front_of
 from cutexp.pareto.indicators import quality
+from cutexp.problems.sizes import unit_for
 from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import RunRecord
 from cutexp.support.arrays import Floats
@@ -70,7 +71,14 @@ class Reference:
         if not len(self.objectives):
             return np.full(len(qualities), math.inf)
         shortfall = self.quality - qualities if self.basis.box else qualities - self.quality
-        return shortfall / (abs(self.quality) if abs(self.quality) > 1e-9 else 1.0)
+        return shortfall / self._unit
+
+    @cached_property
+    def _unit(self) -> float:
+        problem = self.basis.problem
+        if self.basis.box:
+            return self.quality or 1.0
+        return unit_for(problem, problem.objectives[0], self.quality)
 
     def distances(self, front: Floats) -> dict[str, float]:
         """IGD+ and additive epsilon in the box, and multiplicative epsilon where signs allow it."""

@@ -10,9 +10,9 @@ from cutexp.card.applying import applies, idle_variables
 from cutexp.card.candidates import Candidates
 from cutexp.card.choosing import Choice, Wish, choose, goals_of
 from cutexp.card.content import Card, LimitReading, Reading, finite
-from cutexp.card.dialling import snapped
+from cutexp.card.dialling import snapped, states_resolutions
 from cutexp.card.units import converted
-from cutexp.problems.assessment import TOLERANCE
+from cutexp.problems.assessment import TOLERANCE, find_breaches
 from cutexp.problems.fields import number_text
 from cutexp.problems.problem import Problem
 from cutexp.problems.schema import Dial
@@ -128,9 +128,13 @@ def _notes(problem: Problem, choice: Choice) -> list[str]:
             if problem.outputs
             else "The settings are not rounded, since no rounded ones nearby keep the limits."
         )
-    if choice.refinement not in (None, 1):
+    if not choice.meets_limits:
+        breaches = find_breaches(problem, choice.values[None], choice.outputs[None])[0]
+        notes += [f"{one}." for one in breaches if one.name in problem.columns]
+    stated = states_resolutions(problem)
+    if stated and choice.refinement not in (None, 1):
         notes.append(f"Only steps {choice.refinement} times finer than usual keep the limits.")
-    if choice.rounding_loss > COSTLY:
+    if stated and choice.rounding_loss > COSTLY:
         notes.append(
             f"Rounding to each `resolution` costs {choice.rounding_loss:.1%}. Where the machine "
             "has only those steps, declare them as `step`, so that the search knows them."

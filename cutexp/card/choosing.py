@@ -13,6 +13,7 @@ from cutexp.errors import InputError
 from cutexp.pareto.indicators import Box
 from cutexp.problems.limits import Limit
 from cutexp.problems.problem import Problem
+from cutexp.problems.sizes import unit_for
 from cutexp.shop.units import Display
 from cutexp.support.arrays import Floats
 from cutexp.support.wording import listed
@@ -138,10 +139,9 @@ def _preference(
     if formula:
         on_front = np.abs(problem.compute([formula], front.points, front.outputs))
         size = np.median(on_front[np.isfinite(on_front)]) if np.isfinite(on_front).any() else 1.0
+        size = unit_for(problem, formula, float(size))
         return (
-            lambda values, outputs: (
-                sign * problem.compute([formula], values, outputs)[:, 0] / (size or 1)
-            ),
+            lambda values, outputs: sign * problem.compute([formula], values, outputs)[:, 0] / size,
             f"The point with the {'least' if sign > 0 else 'most'} {formula}",
         )
     among = front.objectives[allowed if len(allowed) else slice(None)][:, free]

@@ -62,6 +62,10 @@ def dial_in(
     return found
 
 
+def states_resolutions(problem: Problem) -> bool:
+    return bool(_stated(problem).any() or _derived_dials(problem))
+
+
 def _stated(problem: Problem) -> Flags:
     return np.array([bool(variable.resolution) for variable in problem.spec.variables.values()])
 

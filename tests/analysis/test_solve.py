@@ -125,3 +125,15 @@ def test_the_cost_of_a_coarse_resolution_is_named():
         constraints: {finish: f <= 0.33}
     """)
     assert "costs 10.0%" in str(cutexp.solve(own))
+
+
+def test_a_gap_is_a_share_in_any_unit(cli):
+    write("tiny.yaml", TANK.replace("r^3", "1e-12 * r^3"))
+    cli("problem=tiny.yaml", "algorithm=random", "budget=50", "name=s", *QUICK)
+    runs = read("s")
+    assert runs.gap[0] == pytest.approx(runs.best[0] / 1e-12 - 1, rel=1e-3)
+
+
+def test_a_model_that_is_nowhere_defined_says_so():
+    card = cutexp.solve(problem("objectives: {y: {minimize: log(x - 2)}}"), budget=200)
+    assert (card.feasible, card.notes[0]) == (False, "y: is not a finite number.")
