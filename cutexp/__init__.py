@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from cutexp.algorithms.base import Algorithm
     from cutexp.api import Result, evaluate, optimize, recommend, run_study, solve
     from cutexp.card.content import Card
+    from cutexp.fitting.api import fit
+    from cutexp.fitting.result import Fit
     from cutexp.pareto.population import Population
     from cutexp.problems.loading import load_problem
     from cutexp.problems.problem import Problem
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Algorithm",
     "Card",
+    "Fit",
     "InputError",
     "Population",
     "Problem",
@@ -26,6 +29,7 @@ __all__ = [
     "StudyError",
     "__version__",
     "evaluate",
+    "fit",
     "load_problem",
     "optimize",
     "recommend",
@@ -37,11 +41,13 @@ __all__ = [
 _HOMES = {
     "Algorithm": "algorithms.base",
     "Card": "card.content",
+    "Fit": "fitting.result",
     "Population": "pareto.population",
     "Problem": "problems.problem",
     "Result": "api",
     "Study": "workflow",
     "evaluate": "api",
+    "fit": "fitting.api",
     "load_problem": "problems.loading",
     "optimize": "api",
     "recommend": "api",

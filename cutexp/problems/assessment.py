@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cutexp.problems.fitted import REGION
 from cutexp.problems.problem import Problem
 from cutexp.support.arrays import Floats
 
@@ -29,6 +30,11 @@ def find_breaches(
     for column, limit in enumerate(problem.limits):
         rows = np.flatnonzero(~(excess[:, column] <= tolerance))
         if not len(rows):
+            continue
+        if limit.name.startswith(REGION):  # its many faces would tell a user nothing
+            outside = Breach(REGION, "outside it")
+            for row in rows:
+                found[row] += [outside] * (outside not in found[row])
             continue
         sides = problem.compute([limit.quantity, limit.bound], values, outputs)
         kind = "target" if limit.is_equality else "limit"

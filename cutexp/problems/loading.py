@@ -27,6 +27,8 @@ def load_problem(problem: Any, /, **constants: float | str) -> Problem:
 
 
 def as_problem(given: Any, constants: Mapping[str, Any], catalog: Catalog) -> Problem:
+    if isinstance(getattr(given, "problem", None), Problem):  # the result of `fit`
+        given = given.problem
     if isinstance(given, Problem):
         return given.varied(constants) if constants else given
     if isinstance(given, str | Path):

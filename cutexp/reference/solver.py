@@ -31,6 +31,8 @@ def solve(problem: Problem) -> Points:
         raise NotApplicableError("it has more than two objectives")
     if problem.has_steps:
         raise NotApplicableError("its formulas have steps")
+    if problem.is_sampled(problem.limits):  # a point then costs thousands of draws
+        raise NotApplicableError("its limits are held on a sample of draws")
     if problem.continuous.sum() > MOST_CONTINUOUS:
         raise NotApplicableError(f"it has more than {MOST_CONTINUOUS} continuous variables")
     rng = np.random.default_rng(0)

@@ -114,7 +114,7 @@ def test_infeasible_runs_stay_in_the_summary(cli):
 
 def test_a_run_that_beats_the_solver_is_announced(cli, monkeypatch):
     monkeypatch.setattr(
-        "cutexp.study.runner.best_known", lambda _: (np.array([[80, 0.6, 0.3, 0.5]]), "")
+        "cutexp.study.basis.best_known", lambda _: (np.array([[80, 0.6, 0.3, 0.5]]), "")
     )
     assert "beats the reference solver" in cli("problem=srikanth", "budget=2000", *QUICK).out
     assert read("srikanth_nsga2").gap.tolist() == [0]  # to the best of the solver and the runs
