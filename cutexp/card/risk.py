@@ -35,7 +35,7 @@ def chance_of_all(
 
 def amend(card: Card, problem: Problem, choice: Choice, limits: Sequence[Limit]) -> Card:
     """`limits` are those that the card shows."""
-    if not applies(problem) or not problem.uncertain.draws:
+    if not (applies(problem) or _limits_a_fit(problem, limits)) or not problem.uncertain.draws:
         return card
     model, point = problem.uncertain, np.append(choice.values, choice.outputs)
     holding = _holding(problem, limits, point)
@@ -91,6 +91,13 @@ def with_price(card: Card, problem: Problem, choice: Choice, goals: Sequence[Goa
     return replace(card, notes=[note, *card.notes], more_json=more_json)
 
 
+def _limits_a_fit(problem: Problem, limits: Sequence[Limit]) -> bool:
+    return bool(problem.spec.fitted) and any(
+        problem.uncertain.draws_of(problem.uncertain.excess(one)) and not one.is_equality
+        for one in limits
+    )
+
+
 def _holding(problem: Problem, limits: Sequence[Limit], point: Floats) -> np.ndarray:
     """A row a draw, and a column a limit."""
     model = problem.uncertain
@@ -125,9 +132,10 @@ def _with_spread(card: Card, problem: Problem, point: Floats) -> Card:
             [name, figure(mean), f"{figure(low)} to {figure(high)}", card.display.unit(unit)]
         )
     table = TextTable(["", "mean", "9 times in 10", ""], rows, (0, 3))
+    told = "intervals" in card.more_json and not problem.spec.uncertain  # by a fit's own table
     return replace(
         card,
-        more_tables=[("Spread", table)] * bool(rows) + card.more_tables,
+        more_tables=[("Spread", table)] * (bool(rows) and not told) + card.more_tables,
         more_json=card.more_json | {"spread": spreads},
     )
 
