@@ -4,9 +4,11 @@ import sys
 from functools import partial
 
 from cutexp.analysis.ranking_table import ranking_table
+from cutexp.cli.compiling import noting_compilation
 from cutexp.cli.terminal import Parser, ProgressBar, command, say, show_table
 from cutexp.report.findings import Findings
 from cutexp.study.overrides import parse_overrides
+from cutexp.study.store import EARLIER
 from cutexp.support.wording import counted
 from cutexp.tracking.address import is_server, runs_link
 from cutexp.workflow import Plan, Study, conduct, plan_study
@@ -28,7 +30,7 @@ def run(arguments: list[str]) -> int:
         say(plan.config)
         return 0
     try:
-        with ProgressBar() as progress:
+        with noting_compilation(on_workers=True), ProgressBar() as progress:
             study = conduct(plan, progress, partial(_announce, progress))
     except KeyboardInterrupt as stop:
         stop.add_note(
@@ -67,6 +69,8 @@ def _show_places(plan: Plan, study: Study) -> None:
     say(f"\n{counted(total, 'run')}: {counts}.")
     if study.others:
         say(f"The folder also keeps {counted(study.others, 'run')} that these tables leave out.")
+        if (study.folder / EARLIER).is_dir():
+            say(f"Earlier grids are studies of their own, in {study.folder / EARLIER}.")
     say(f"Results    {study.folder}")
     if plan.settings.report:
         say(f"Report     {study.folder / 'report.html'}")

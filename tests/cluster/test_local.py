@@ -153,6 +153,14 @@ def test_the_ranking_is_printed_before_the_report_is_written(cli, monkeypatch, c
     assert outcome.code == 0
 
 
+def test_a_study_says_once_that_kernels_are_compiled(cli, monkeypatch):
+    study = ("problem=srn", "budget=100", *QUICK)
+    cli(*study, "name=warm")
+    assert "Compiling" not in cli(*study, "name=again").err
+    monkeypatch.setattr("cutexp.cli.compiling.ever_compiled", lambda: False)
+    assert cli(*study, "name=cold").err.count("Compiling") == 1
+
+
 def test_workers_use_one_thread_each():
     source = """
         from threadpoolctl import threadpool_info
