@@ -86,7 +86,7 @@ def main(arguments: list[str]) -> int:
 def _dispatch(arguments: list[str]) -> int:
     first = arguments[0] if arguments else ""
     if first in VERBS:
-        return int(import_module(f"cutexp.cli.{first}").run(arguments[1:]))
+        return _run_verb(first, arguments[1:])
     if {"-h", "--help"} & set(arguments) or first == "help":
         print(HELP, end="")
         return 0
@@ -96,6 +96,16 @@ def _dispatch(arguments: list[str]) -> int:
     if first and "=" not in first and not first.startswith(("-", "~")):
         raise InputError(f"Unknown command '{first}'. {suggest(first, VERBS)}")
     return int(import_module("cutexp.cli.study").run(arguments))
+
+
+def _run_verb(verb: str, arguments: list[str]) -> int:
+    run = import_module(f"cutexp.cli.{verb}").run
+    if verb == "dashboard":  # it has no kernels, and Numba is slow to import
+        return int(run(arguments))
+    from cutexp.cli.compiling import noting_compilation
+
+    with noting_compilation():
+        return int(run(arguments))
 
 
 def _complain(message: str) -> None:
