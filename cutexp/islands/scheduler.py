@@ -20,7 +20,7 @@ from cutexp.islands.messages import SLICE, Call, Job, Reply, Step
 from cutexp.islands.outcome import Outcome
 from cutexp.islands.pool import Answered, Joined, Pool
 from cutexp.islands.stopping import TARGET, TIME
-from cutexp.islands.workers import Sent, Worker, host_for_island, team_for_call
+from cutexp.islands.workers import Sent, Worker, demand_of, host_for_island, team_for_call
 from cutexp.problems.problem import Problem
 from cutexp.problems.simulation.failure import too_many_failed
 
@@ -41,18 +41,6 @@ class Observer(Protocol):
     def log_of(self, problem: Problem) -> Log: ...
     def keep(self, run: ActiveRun) -> None: ...
     def advanced(self, scheduler: "Scheduler") -> None: ...
-
-
-def demand_of(job: Job, problem: Problem) -> int:
-    """How many workers a run may keep busy."""
-    simulator, search = problem.spec.simulator, job.search
-    if simulator is None or not simulator.own_folder:
-        return search.islands.count
-    calls = search.islands.count * max(one.settings["population"] for one in job.algorithms)
-    calls = min(max(calls, 0 if job.start is None else len(job.start)), search.budget)
-    if simulator.cpus > 1:  # Ray spreads workers over the nodes, and a call needs them on one
-        return calls * simulator.cpus
-    return min(calls, simulator.max_parallel or calls)
 
 
 class Scheduler:

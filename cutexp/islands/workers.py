@@ -6,11 +6,12 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 from cutexp.islands.calls.broker import Assignment
-from cutexp.islands.messages import Call, Step
+from cutexp.islands.messages import Call, Job, Step
 from cutexp.problems.problem import Problem
 
 BATCH = 0.1  # seconds of work in a call; a worker has up to two calls, so it never waits
 MOST_ISLANDS = 256  # on a worker before it is given no further run
+FIRST_CALLS = 16  # that an algorithm may start with, however small its later generations
 
 
 @dataclass
@@ -53,6 +54,19 @@ class Worker:
         if problem.digest not in self.problems:
             self.problems.add(problem.digest)
             call.problems[problem.digest] = problem.to_json()
+
+
+def demand_of(job: Job, problem: Problem) -> int:
+    """How many workers a run may keep busy."""
+    simulator, search = problem.spec.simulator, job.search
+    if simulator is None or not simulator.own_folder:
+        return search.islands.count
+    calls = search.islands.count * max(one.settings["population"] for one in job.algorithms)
+    first = FIRST_CALLS if job.start is None else max(FIRST_CALLS, len(job.start))
+    calls = min(max(calls, first), search.budget)
+    if simulator.cpus > 1:  # Ray spreads workers over the nodes, and a call needs them on one
+        return calls * simulator.cpus
+    return min(calls, simulator.max_parallel or calls)
 
 
 def host_for_island(free: Iterable[Worker], siblings: Collection[Worker]) -> Worker:

@@ -13,7 +13,8 @@ from cutexp.islands.calls.noise import noise_caution
 from cutexp.islands.checkpoint import Checkpoint
 from cutexp.islands.messages import Job
 from cutexp.islands.pool import InlinePool, Pool
-from cutexp.islands.scheduler import Scheduler, Tolerances, demand_of
+from cutexp.islands.scheduler import Scheduler, Tolerances
+from cutexp.islands.workers import demand_of
 from cutexp.problems.baseline import published_points
 from cutexp.problems.problem import Problem
 from cutexp.problems.simulator import check_installed

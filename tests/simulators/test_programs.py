@@ -171,5 +171,5 @@ class TestCalculix:
         study = cutexp.run_study("+experiment=slender_bar", *QUICK, config_dir=self.FOLDER)
         feed = (3.2 * 0.8 / 32) ** 0.5  # the finish allows no more
         depth = 0.1 / self.beam(0.3 * 1700 * feed**0.75)
-        assert study.runs.best[0] == pytest.approx(250 * feed * depth, rel=0.03)
+        assert study.runs.best[0] == pytest.approx(250 * feed * depth, rel=0.01)
         assert study.fronts.diameter_error[0] <= 0.2

@@ -9,8 +9,8 @@ import cutexp
 from cutexp.study import watch
 from cutexp.study.overrides import parse_overrides
 from cutexp.workflow import Recorder, conduct, plan_study
-from tests.simulators.models import XZ, noted, simulator
-from tests.support import QUICK, read
+from tests.simulators.models import TWO, XZ, noted, simulator
+from tests.support import QUICK, assert_mirrored_once, read
 
 SLOW = "def body(x, z):\n    time.sleep(0.03)\n    return x + z"
 
@@ -48,3 +48,12 @@ def test_the_terminal_the_curve_and_the_card_follow_a_run(monkeypatch):
         assert curve == pytest.approx({mark: final[mark] for mark in curve})
     assert list(Path("outputs/s/live").iterdir()) == []
     assert "so far" not in json.dumps(cutexp.recommend("s").to_json())
+
+
+def test_mlflow_follows_a_pooled_box_that_moves(cli):
+    study = (f"problem={simulator(TWO, XZ, ('y', 'w'))}", "name=s", "budget=10", "report=false")
+    cli(*study, "cluster=none")
+    before = read("s").hypervolume[0]
+    cli(*study, "cluster=none", "seeds=3")
+    assert read("s").hypervolume[0] != before
+    assert_mirrored_once("s")

@@ -1,6 +1,5 @@
 # python -m cutexp --config-dir experiments/calculix +experiment=slender_bar
 description: The fastest cut of a slender bar, with its deflection from CalculiX
 problem: slender_bar
-algorithm: de
-algorithm.population: 16
-budget: 480
+algorithm: auto
+budget: 200
