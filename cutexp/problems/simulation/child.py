@@ -21,6 +21,7 @@ from cutexp.files.code import Code
 from cutexp.files.places import PACKAGE
 from cutexp.problems.simulation.failure import CallError, Failure, KilledError, ending, tail
 from cutexp.problems.simulator_schema import Simulator
+from cutexp.support.processes import OWN_GROUP
 
 WORK, PRINTED, COMPLAINED = "call", "stdout", "stderr"  # in the folder that a call is given
 MOST_KEPT_BYTES = 50_000_000  # of a failed call's folder
@@ -91,7 +92,7 @@ class Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | threads,
-            start_new_session=True,  # or Ctrl-C would pass for a failure of the call
+            **OWN_GROUP,  # or Ctrl-C would pass for a failure of the call
         )
         self._answers = queue.SimpleQueue()
         ends = (self._process.stdout, self._answers)

@@ -10,6 +10,7 @@ from typing import Any
 
 from cutexp.errors import InputError
 from cutexp.files.code import MAX_BYTES, Code, carry_files
+from cutexp.files.streams import STDERR, STDOUT
 from cutexp.files.text import read_bytes
 from cutexp.problems.simulation.failure import CallError, ending
 from cutexp.problems.simulation.readers import read_output
@@ -69,8 +70,14 @@ def run_program(
     if not Path(program).is_absolute():
         (folder / program).chmod(0o700)
     arguments = [filled(word, values) for word in simulator.command[1:]]
+    by_shell = os.name == "nt" and Path(program).suffix.lower() in (".bat", ".cmd")
+    if by_shell and set("".join(arguments)) & set('&|<>^%!"'):
+        raise CallError(f"Windows runs {title} in a shell, which would act on {arguments}")
     try:
-        status = subprocess.call([folder / program, *arguments], stdin=subprocess.DEVNULL)
+        # Windows passes on only the streams that are named.
+        status = subprocess.call(
+            [folder / program, *arguments], stdin=subprocess.DEVNULL, stdout=STDOUT, stderr=STDERR
+        )
     except OSError as error:
         raise CallError(f"cannot start {title}: {error.strerror}") from None
     if status:
