@@ -53,6 +53,14 @@ def test_contours_keep_to_the_tried_region():
     assert render(chart, "svg").count(b"<path") > 10
 
 
+def test_a_tied_factor_follows_its_axis():
+    settings = factorial((1, 2, 3), (1, 2, 3))[:, [0, 1, 0]] * [1, 1, 10]
+    fit = response(settings, bowl(settings), bowl)
+    chart = section_of(report("abc", fit), fit).surfaces[0]
+    assert (chart.title, chart.caption) == ("a and b", "c follows a.")
+    assert chart.contours.z[-1, -1] == pytest.approx(bowl(settings)[-1])
+
+
 SCATTERED = np.random.default_rng(0).random((2_500, 20))
 DESIGNS = {
     "saturated": ("abcd", L9),

@@ -175,5 +175,12 @@ def test_a_slip_is_found_and_sound_trials_seldom_are(settings):
     assert alarms <= 2
 
 
+def test_an_axial_point_may_be_a_bend():
+    y = power_law(COMPOSITE) * np.exp(0.01 * noise(20))
+    y[8] *= 2
+    (suspect,) = find_suspects(factors("abc"), response(1 + 0.4 * COMPOSITE, y))
+    assert (suspect.readings.tolist(), "bends there" in suspect.reason) == ([8], True)
+
+
 def test_few_trials_clear_no_row():
     assert find_suspects(factors("abcd"), response(L9[:8], noise(8))) is None

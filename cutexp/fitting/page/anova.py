@@ -128,7 +128,7 @@ def _notes(anova: Anova, pure: Source, entangled: list[str]) -> list[str]:
     if entangled:
         notes.append(
             f"Other terms nearly repeat {listed(entangled)}, so the shares depend on the order of "
-            "the rows of this table, and a large p does not clear a factor."
+            "the terms, and a large p does not clear a factor."
         )
     elif anova.order_matters:
         notes.append("The terms are not orthogonal, so their shares depend on their order here.")
@@ -143,6 +143,8 @@ def _notes(anova: Anova, pure: Source, entangled: list[str]) -> list[str]:
         notes.append("No setting was repeated, so lack of fit cannot be told from noise.")
     elif not pure.squares:
         notes.append("The repeats agree exactly, as copies would. If they are, p is too small.")
+    if pure.freedom and not anova.lack_of_fit:
+        notes.append("The surface meets every setting's mean, so the residual is all pure error.")
     if 0 < anova.residual.freedom < 3:
         notes.append("The error rests on under 3 degrees of freedom, so the tests are weak.")
     return notes

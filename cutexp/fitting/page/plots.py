@@ -19,6 +19,7 @@ MOST_PAIRS = 6
 MOST_DOTS = 3_000
 GRID = 41
 HEIGHT = 300
+TIED = 0.95  # the correlation at which a factor is moved with another, rather than held
 
 
 @dataclass(frozen=True)
@@ -174,8 +175,13 @@ class Plots:
     def _contours(self, across: int, up: int) -> Chart:
         x, y, points = self._steps(across), self._steps(up), np.tile(self._held, (GRID**2, 1))
         points[:, across], points[:, up] = np.tile(x, GRID), np.repeat(y, GRID)
+        followers = self._follow(points, across, up)
         z = self._predicted(points).reshape(GRID, GRID)
-        known, caption = z[~np.isnan(z)], self._held_text(across, up)
+        known, caption = z[~np.isnan(z)], self._held_text(across, up, *followers)
+        for at, leader in followers.items():
+            caption += (
+                f" {self.report.factors[at].name} follows {self.report.factors[leader].name}."
+            )
         contours = None
         if len(known) < 3 * GRID:
             caption += " The trials enclose no area here."
@@ -185,14 +191,25 @@ class Plots:
             contours = Contours(x, y, z, _round_levels(known.min(), known.max()))
         first, second = (self.report.factors[at] for at in (across, up))
         axes = (Axis(first.title, span=_padded(x)), Axis(second.title, span=_padded(y)))
-        title, marks = f"{first.name} and {second.name}", self._marks(across, up)
+        title, marks = f"{first.name} and {second.name}", self._marks(across, up, *followers)
         return Chart("contours", title, *axes, marks, caption.strip(), HEIGHT + 60, True, contours)
 
-    def _marks(self, across: int, up: int) -> list[Series]:
+    def _follow(self, points: Floats, *axes: int) -> dict[int, int]:
+        """Moves each factor that was tied to an axis along with it. Returns them and their axes."""
+        settings, followers = self.response.settings, {}
+        for at, axis in itertools.product(self._varied, axes):
+            free = at not in axes and not self.report.factors[at].labels
+            if free and abs(np.corrcoef(settings[:, at], settings[:, axis])[0, 1]) > TIED:
+                line = np.polynomial.Polynomial.fit(settings[:, axis], settings[:, at], 1)
+                ends = settings[:, at].min(), settings[:, at].max()
+                points[:, at], followers[at] = np.clip(line(points[:, axis]), *ends), axis
+        return followers
+
+    def _marks(self, across: int, up: int, *moved: int) -> list[Series]:
         """The trials in this slice, and the places of those beside it."""
         settings, measured = self.response.settings, self.response.measured
         near = np.abs(settings - self._held) <= 1e-6 * np.ptp(settings, axis=0)
-        near[:, [across, up]] = True
+        near[:, [across, up, *moved]] = True
         within = near.all(axis=1)
         spots, places = np.unique(settings[:, [across, up]], axis=0, return_inverse=True)
         counts = np.bincount(places, within)

@@ -138,6 +138,11 @@ def _anova_text(anova: Anova, factors: Sequence[Factor], name: str) -> AnovaText
     headers = ["source", "DF", "sequential SS", "share", "adjusted SS", "mean square", "F", "p"]
     fits = {"R²": anova.r2, "adjusted R²": anova.adjusted_r2, "predicted R²": anova.predicted_r2}
     fit = ", ".join(f"{label} {value:.4f}" for label, value in fits.items() if value is not None)
+    if any(len(set(term.factors)) < len(term.factors) for term in anova.terms) and not any(
+        " = " in term.name for term in anova.terms
+    ):
+        shares = [f"{one.name} {anova.share_of(at):.1%}" for at, one in enumerate(factors)]
+        fit += f". Each factor's share, with its square: {', '.join(shares)}"
     terms = [
         f"{'−' if value < 0 else '+'} {abs(value):.7g}"
         + "".join(f" · {factors[at].name}" for at in dict.fromkeys(powers))

@@ -101,7 +101,10 @@ def _off_the_surface(
     worst = int(np.where(doubted, stdtr(freedoms, -scores), 1).argmin())
     if not (doubted[worst] and _is_rare(scores[worst], freedoms[worst], count)):
         return None
-    return Suspect(rows[groups.places == worst], float(expected[worst]), "unlike the other trials")
+    # An axial point alone shows what happens at its level.
+    alone = ((groups.settings == groups.settings[worst]).sum(axis=0) == 1).any()
+    reason = "unlike the other trials" + (", unless the response bends there" if alone else "")
+    return Suspect(rows[groups.places == worst], float(expected[worst]), reason)
 
 
 def _surfaces(
