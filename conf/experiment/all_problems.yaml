@@ -1,7 +1,7 @@
-description: Every algorithm at its defaults on every built-in problem
+description: The algorithms at their defaults on the papers' problems and three textbook ones
 budget: 20000
 seeds: 10
 
 grid:
   - problem: [jabri, jabri_as_published, chen_tsai, wang, kondayya, srikanth, zdt1, dtlz2, srn]
-    algorithm: [nsga2, ga, rcga, es, de, sa, aco, pso, random]
+    algorithm: [auto, nsga2, nsga3, ga, rcga, es, de, sa, aco, pso, random]

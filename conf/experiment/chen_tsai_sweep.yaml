@@ -7,4 +7,4 @@ seeds: 10
 
 grid:
   - problem.constants.dt: [6, 8]
-    algorithm: [de, es, pso, aco, sa, nsga2, ga, rcga, random]
+    algorithm: [auto, de, es, pso, aco, sa, nsga2, ga, rcga, random]

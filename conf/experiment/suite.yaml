@@ -9,8 +9,8 @@ grid:
       suite/g15, suite/hs71, suite/speed_reducer, suite/synthesis, suite/concrete_beam,
       suite/coil_spring, suite/staircase, suite/stepped_rastrigin, suite/whole_passes,
       suite/rastrigin, suite/griewank, suite/michalewicz, suite/hartmann6, suite/shekel]
-    algorithm: [de, nsga2, pso, aco, sa]
+    algorithm: [auto, de, nsga2, pso, aco, sa]
   - problem: [
       suite/zdt3, suite/kursawe, suite/uf1, suite/mw2, suite/tnk, suite/osy, suite/disc_brake,
       suite/on_sphere, suite/dtlz3, suite/c2dtlz2, suite/dtlz1_five, suite/scaled_four]
-    algorithm: [nsga2, de, pso, aco, sa]
+    algorithm: [auto, nsga2, nsga3, de, pso, aco, sa]

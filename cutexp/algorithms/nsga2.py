@@ -38,7 +38,7 @@ class NSGA2(Algorithm[Population]):
         )
 
     def tell(self, ranked: Population, scored: Population, rng: Generator) -> Population:
-        return ranked.join(scored).best(self.population)
+        return ranked.best_with(scored, self.population)
 
     def receive(self, ranked: Population, migrants: Population) -> Population:
         return ranked.join(migrants).best(self.population)

@@ -59,15 +59,13 @@ def breed(
 
     Children past a bound are left for the island to clip: machining optima lie on bounds.
     """
-    children = _cross(ranked, count, crossover, _roots(crossover_index), _seed(rng))
-    mutate(children, mutation, mutation_index, rng)
-    return children
+    roots = _roots(crossover_index), _roots(mutation_index)
+    return _breed(ranked, count, float(crossover), float(mutation), *roots, _seed(rng))
 
 
 def mutate(points: Points, rate: float, index: float, rng: Generator) -> None:
     """Polynomial mutation (Deb and Goyal 1996) of each gene with probability `rate`, in place."""
-    if rate > 0:
-        _mutate(points, float(rate), _roots(index), _seed(rng))
+    _mutate(points, float(rate), _roots(index), _seed(rng))
 
 
 def _seed(rng: Generator) -> int:
@@ -102,7 +100,15 @@ def _root(roots: Floats, bits: int) -> float:
 
 
 @kernel
-def _cross(ranked: Points, count: int, crossover: float, roots: Floats, seed: int) -> Points:
+def _breed(
+    ranked: Points,
+    count: int,
+    crossover: float,
+    mutation: float,
+    roots: Floats,
+    mutation_roots: Floats,
+    seed: int,
+) -> Points:
     size, width = ranked.shape
     children, genes = np.empty((count + count % 2, width)), np.empty(width + 1, np.int64)
     for i in range(0, count, 2):
@@ -125,6 +131,7 @@ def _cross(ranked: Points, count: int, crossover: float, roots: Floats, seed: in
             middle, half = (mother[gene] + father[gene]) / 2, (mother[gene] - father[gene]) / 2
             children[i + side, gene] = middle + spread * half
             children[i + 1 - side, gene] = middle - spread * half
+    _mutate(children, mutation, mutation_roots, _draw(seed, np.int64(-1)))
     return children[:count]
 
 
@@ -132,7 +139,7 @@ def _cross(ranked: Points, count: int, crossover: float, roots: Floats, seed: in
 def _mutate(points: Points, rate: float, roots: Floats, seed: int) -> None:
     width, at, drawn = points.shape[1], -1.0, 0
     pace = 1 / np.log1p(-rate)
-    while True:
+    while rate > 0:
         # The gap to the next mutated gene is geometric, which saves a draw for each gene.
         at += 1 + np.floor(np.log(1 - _draw(seed, drawn) * _UNIT) * pace)
         if not at < points.size:

@@ -53,10 +53,11 @@ def _admit_two(objectives: Floats, violation: Floats, held: int, size: int) -> I
         if violation[i] > 0:
             continue
         x, y = objectives[i, 0], objectives[i, 1]
-        at, high = 0, count
-        while at < high:
-            middle = (at + high) // 2
-            at, high = (middle + 1, high) if xs[middle] < x else (at, middle)
+        at, length = 0, count
+        while length > 1:  # with no branch for the processor to guess
+            half = length // 2
+            at, length = at + half * (xs[at + half - 1] < x), length - half
+        at += length == 1 and xs[at] < x
         if (at > 0 and ys[at - 1] <= y) or (at < count and xs[at] == x and ys[at] <= y):
             continue
         stop = at

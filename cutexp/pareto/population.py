@@ -7,6 +7,7 @@ import numpy as np
 
 from cutexp.pareto.ranking import beats, best_first, leaders, survivors
 from cutexp.support.arrays import Flags, Floats, Ints, Points
+from cutexp.support.compiled import kernel
 
 
 @dataclass(slots=True)
@@ -70,6 +71,16 @@ class Population:
         """The first `count` of `order`."""
         return self.take(best_first(self.objectives, self.violation, count))
 
+    def best_with(self, other: "Population", count: int) -> "Population":
+        """`join` and `best`, without copying the points that lose."""
+        if self.outputs.shape[1]:
+            return self.join(other).best(count)
+        objectives = np.concatenate((self.objectives, other.objectives))
+        violation = np.concatenate((self.violation, other.violation))
+        rows = best_first(objectives, violation, count)
+        points, outputs = _gather(self.points, other.points, rows), np.empty((len(rows), 0))
+        return Population(points, objectives.take(rows, 0), violation.take(rows), outputs)
+
     def thinned(self, count: int) -> "Population":
         """Like `best`, but evenly spread: crowding is measured anew after each removal."""
         return self.take(survivors(self.objectives, self.violation, count))
@@ -81,3 +92,13 @@ class Population:
     def beats(self, other: "Population") -> Flags:
         """Row by row: less violation, or both feasible and Pareto-dominating (Deb 2002)."""
         return beats(self.objectives, self.violation, other.objectives, other.violation)
+
+
+@kernel
+def _gather(first: Points, second: Points, rows: Ints) -> Points:
+    points = np.empty((len(rows), first.shape[1]))
+    for at, row in enumerate(rows):
+        source = first[row] if row < len(first) else second[row - len(first)]
+        for column in range(len(source)):
+            points[at, column] = source[column]
+    return points

@@ -128,10 +128,24 @@ def _rank_two(rows: Ints, first: Floats, second: Floats, rank: Ints) -> None:
         fronts = max(fronts, low + 1)
 
 
+@inner_loop
+def _order_ties(rows: Ints, columns: Floats) -> None:
+    """Put rows that stand by their first two objectives into lexical order."""
+    for i in range(1, len(rows)):
+        for at in range(i, 0, -1):
+            one, other, column = rows[at - 1], rows[at], 0
+            while column < len(columns) - 1 and columns[column, one] == columns[column, other]:
+                column += 1
+            if columns[column, one] <= columns[column, other]:
+                break
+            rows[at - 1], rows[at] = other, one
+
+
 @inner_kernel
 def _rank_many(rows: Ints, columns: Floats, rank: Ints) -> None:
     """In lexical order only earlier points dominate; a rank is one past their highest."""
     count, objectives = len(rows), len(columns)
+    _order_ties(rows, columns)
     room = count + _VECTOR
     ordered, above = np.empty((objectives, room)), np.zeros(room, np.int32)
     for column in range(objectives):
@@ -163,8 +177,6 @@ def _fronts(columns: Floats, violation: Floats) -> tuple[Ints, Ints]:
     for row in range(count):
         is_feasible[row], is_infeasible[row] = violation[row] <= 0, violation[row] > 0
     feasible = _where(is_feasible)
-    for column in range(objectives - 1, 1, -1):
-        feasible = _sort(feasible, columns[column], columns[column])
     second = columns[min(1, objectives - 1)]
     feasible = _sort(feasible, columns[0], second)
     if objectives <= 2:

@@ -66,6 +66,11 @@ class Graph:
                 return self.number(math.nan)
         if op is Op.pow and self.numbers.get(operands[1]) in range(1, _LARGEST_MULTIPLIED_POWER):
             return self._whole_power(operands[0], int(self.numbers[operands[1]]))
+        if op is Op.spread_log:
+            share, low, high = operands
+            extent = self.apply(Op.log, self.apply(Op.div, high, low))
+            growth = self.apply(Op.exp, self.apply(Op.mul, share, extent))
+            return self.apply(Op.capped, share, high, self.apply(Op.mul, low, growth))
         node = self._intern((op, operands))
         self.operations[node] = (op, operands)
         return node

@@ -11,7 +11,7 @@ import numpy as np
 from cutexp.support.arrays import Floats, Ints
 from cutexp.support.compiled import inner_loop, kernel
 
-BLOCK = 128  # points at a time, so that the registers stay in the processor's cache
+BLOCK = 256  # points at a time, so that the registers stay in the processor's cache
 
 # exp and log are plain arithmetic here, which makes vector loops. Both are within 2 last bits.
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10  # the first has few digits
@@ -32,7 +32,8 @@ class Op(IntEnum):
     min = auto()
     max = auto()
     spread = auto()  # a in 0..1, laid evenly from b to c
-    spread_log = auto()
+    spread_log = auto()  # the graph makes it of `exp` and `capped`
+    capped = auto()  # b where a is at least 1, or else the lesser of b and c
     spread_whole = auto()
     select = auto()  # b where a <= 0, else c
     excess = auto()  # how far a is above b, relative to c
@@ -51,7 +52,7 @@ class Op(IntEnum):
     tanh = auto()
     floor = auto()
     ceil = auto()
-    # The graph puts these two for a power that is fixed and not whole.
+    # Only programs hold these two, for a power that is fixed and not whole.
     base_log = auto()  # NaN for a base that `pow_by_log` must raise the slow way
     pow_by_log = auto()  # a to the power of b, where c is a's `base_log`
 
@@ -99,8 +100,11 @@ def _apply(op: int, a: Floats, b: Floats, c: Floats, out: Floats, size: int) -> 
     elif op == Op.spread:
         for i in range(size):
             out[i] = c[i] if a[i] >= 1 else min(b[i] + a[i] * (c[i] - b[i]), c[i])
-    elif op == Op.exp or op == Op.spread_log or op == Op.base_log or op == Op.pow_by_log:
+    elif op == Op.exp or op == Op.base_log or op == Op.pow_by_log:
         _apply_logarithmic(op, a, b, c, out, size)
+    elif op == Op.capped:
+        for i in range(size):
+            out[i] = b[i] if a[i] >= 1 else min(c[i], b[i])
     elif op == Op.excess:
         for i in range(size):
             out[i] = (a[i] - b[i]) / (abs(c[i]) if c[i] != 0 else 1.0)
@@ -132,8 +136,8 @@ def _exp(values: Floats, size: int) -> None:
 
 
 @inner_loop
-def _log(values: Floats, size: int) -> None:
-    """In place: k log 2 + 2 atanh(s). NaN for all but positive numbers of ordinary size."""
+def _log(values: Floats, out: Floats, size: int) -> None:
+    """k log 2 + 2 atanh(s). NaN for all but positive numbers of ordinary size."""
     for i in range(size):
         x = values[i]
         bits = np.float64(x).view(np.int64)
@@ -142,7 +146,7 @@ def _log(values: Floats, size: int) -> None:
         whole, s = np.int64(twos + _WHOLE_BITS).view(np.float64) - _WHOLE, rest / (2 + rest)
         small = rest - s * (rest - s * s * _series(_LOG_SERIES, s * s))
         result = whole * _LN2_HIGH + (small + whole * _LN2_LOW)
-        values[i] = result if (x > 1e-300) & (x < 1e300) else math.nan
+        out[i] = result if (x > 1e-300) & (x < 1e300) else math.nan
 
 
 @inner_loop
@@ -155,24 +159,20 @@ def _doubtful(power: float, logarithm: float) -> bool:
 @inner_loop
 def _apply_logarithmic(op: int, a: Floats, b: Floats, c: Floats, out: Floats, size: int) -> None:
     """The C library takes over wherever the vector loops give NaN."""
-    if op == Op.base_log or op == Op.spread_log:
-        for i in range(size):
-            out[i] = a[i] if op == Op.base_log else c[i] / b[i]
-        _log(out, size)
-        if op == Op.base_log:
-            return
+    if op == Op.base_log:
+        _log(a, out, size)
+        return
     for i in range(size):
-        out[i] = a[i] if op == Op.exp else b[i] * c[i] if op == Op.pow_by_log else a[i] * out[i]
+        out[i] = a[i] if op == Op.exp else b[i] * c[i]
     _exp(out, size)
+    doubts = 0
     for i in range(size):
+        doubts += _doubtful(out[i], b[i] * c[i]) if op == Op.pow_by_log else out[i] != out[i]
+    for i in range(size if doubts else 0):
         if op == Op.pow_by_log:
-            if _doubtful(out[i], b[i] * c[i]):
-                out[i] = a[i] ** b[i]
-            continue
-        if out[i] != out[i]:
-            out[i] = np.exp(a[i] if op == Op.exp else a[i] * np.log(c[i] / b[i]))
-        if op == Op.spread_log:
-            out[i] = c[i] if a[i] >= 1 else min(b[i] * out[i], c[i])
+            out[i] = a[i] ** b[i] if _doubtful(out[i], b[i] * c[i]) else out[i]
+        elif out[i] != out[i]:
+            out[i] = np.exp(a[i])
 
 
 @inner_loop

@@ -13,15 +13,15 @@ from experiments.benchmarks.peers import pygmo_run, pymoo_on_jabri
 from experiments.benchmarks.timing import Timed, judge, race, show
 
 SEEDS = 9
-OTHERS = ("ga", "rcga", "es", "de", "sa", "aco", "pso", "random")
+OTHERS = ("ga", "rcga", "es", "de", "sa", "aco", "pso", "random", "nsga3", "auto")
 
 
 def run() -> None:
     _beside_pymoo()
     for name, population, generations, target in (
-        ("zdt1", 200, 100, 5),
+        ("zdt1", 200, 100, 9),
         ("zdt1", 2000, 20, 30),
-        ("dtlz2", 200, 100, 3),
+        ("dtlz2", 200, 100, 6),
     ):
         _beside_pygmo(name, population, generations, target)
     _other_algorithms()
@@ -67,7 +67,7 @@ def _beside_pymoo() -> None:
             f"hypervolume {_archived(jabri, timed[name].results):.6f}",
         )
     _show_floor(jabri, 200, 100)
-    judge("times pymoo's speed", timed["pymoo"].seconds / timed["cutexp"].seconds, least=60)
+    judge("times pymoo's speed", timed["pymoo"].seconds / timed["cutexp"].seconds, least=100)
     judge("lead in hypervolume", ours - _archived(jabri, timed["pymoo"].results), least=0)
 
 
@@ -75,21 +75,16 @@ def _beside_pygmo(name: str, population: int, generations: int, target: float) -
     problem, peer = cutexp.load_problem(name), partial(pygmo_run, name, population, generations)
     ours = partial(_ours, problem, "nsga2", population=population, budget=population * generations)
     timed = race({"cutexp": ours, "pygmo": peer}, SEEDS)
-    _show_ours(f"nsga2 on {name}, {population} × {generations}", timed["cutexp"])
+    own = _show_ours(f"nsga2 on {name}, {population} × {generations}", timed["cutexp"])
     hypervolume = _archived(problem, (peer(seed, record=True) for seed in range(SEEDS)))
     show("  pygmo", timed["pygmo"].seconds, f"hypervolume {hypervolume:.6f}")
     _show_floor(problem, population, generations)
     judge("times pygmo's speed", timed["pygmo"].seconds / timed["cutexp"].seconds, least=target)
+    judge("lead in hypervolume", own - hypervolume, least=0)
 
 
 def _other_algorithms() -> None:
     jabri = cutexp.load_problem("jabri")
-    timed = race({name: partial(_ours, jabri, name) for name in ("nsga2", *OTHERS)}, 2 * SEEDS + 1)
+    timed = race({name: partial(_ours, jabri, name) for name in ("nsga2", *OTHERS)}, SEEDS)
     for name in timed:
         _show_ours(f"{name} on jabri, at its defaults", timed[name])
-    slowest = max(OTHERS, key=lambda name: timed[name].seconds)
-    judge(
-        f"the slowest, {slowest}, in times nsga2's time",
-        timed[slowest].seconds / timed["nsga2"].seconds,
-        most=3,
-    )

@@ -139,3 +139,24 @@ def test_one_small_integer_maximised(algorithm):
     result = optimize(own, algorithm, budget=400, population=20)
     assert result.front.to_dict("list") == {"n": [2], "y": [10]}
     assert (result.front.n.dtype.kind, result.best, result.curve.best.iloc[-1]) == ("i", 10, 10)
+
+
+@pytest.mark.parametrize(
+    "second", [{}, {"z": "(a - 1)^2 + b"}, {"z": "(a - 1)^2 + b", "w": "c - b"}]
+)
+def test_an_objective_s_offset_and_scale_change_nothing(algorithm, second):
+    def front(first):
+        formulas = {"y": first % "(a + b^2 + (c - 0.3)^2)"} | second
+        own = problem(
+            "variables: {a: &unit {low: 0, high: 1}, b: *unit, c: *unit}",
+            objectives={name: {"minimize": text} for name, text in formulas.items()},
+            constraints={"ring": "a * b >= 0.1"},
+        )
+        # An offset rounds the last digits off, and with them those of slopes.
+        settings = {"polish": 0} if algorithm == "auto" and "+" in first else {}
+        run = Island(own, built(algorithm, **settings), Search(budget=600), 0, 0)
+        run.advance()
+        return run.progress.latest.points
+
+    assert front("%s / 1024").tolist() == front("%s").tolist()
+    assert front("1000 * %s + 77") == pytest.approx(front("%s + 0"), abs=1e-6)

@@ -37,3 +37,22 @@ def test_processes_that_start_together_compile_once(unwritable):
         for _ in "abc"
     ]
     assert sorted(int(process.communicate()[0]) for process in started) == [0, 0, 1]
+
+
+def test_compiling_is_announced_and_loading_is_not():
+    script = write(
+        "announced.py",
+        """
+        from cutexp.support.compiled import announcing_compilation, ever_compiled, kernel
+
+        @kernel
+        def double(x):
+            return 2 * x
+
+        print(ever_compiled())
+        with announcing_compilation(lambda: print("compiling")):
+            double(2), double(2.5)
+        """,
+    )
+    said = [subprocess.check_output([sys.executable, script], text=True).split() for _ in "12"]
+    assert said == [["False", "compiling"], ["True"]]
