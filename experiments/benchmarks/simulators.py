@@ -38,15 +38,17 @@ def second_worker() -> None:
 
 
 def busy(seconds: float, spread: float, *settings: str) -> None:
-    """From the first call's start to the last one's end, by the simulator's own diary."""
+    """By the simulator's own diary, up to the last call's end."""
     with tempfile.TemporaryDirectory() as folder, nodes(CPUS) as cluster:
         study = SleepyStudy(Path(folder), seconds, spread, *settings)
         study.finish(study.start(*remote(cluster)))
         events = study.events()
-    starts, ends = ([e.time for e in events if e.kind == kind] for kind in ("start", "end"))
-    span, workers = max(ends) - min(starts), len({event.worker for event in events})
-    show(f"{len(ends)} calls on {workers} workers, {' '.join(settings)}", span)
-    judge("share of their time in calls", (sum(ends) - sum(starts)) / span / sum(CPUS), least=0.9)
+    joined = {event.worker: event.time for event in reversed(events)}.values()
+    show(f"{len(events) // 2} calls on {len(joined)} workers", events[-1].time - min(joined))
+    for what, since in (("the first", min(joined)), ("the last", max(joined))):
+        times = [(max(e.time, since) - since) * (1 if e.kind == "end" else -1) for e in events]
+        share = sum(times) / (events[-1].time - since) / sum(CPUS)
+        judge(f"share of the time in calls, since {what} worker began", share, least=0.9)
 
 
 def driver_cost() -> None:
