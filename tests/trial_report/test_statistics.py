@@ -178,7 +178,8 @@ def test_a_slip_is_found_and_sound_trials_seldom_are(settings):
 def test_an_axial_point_may_be_a_bend():
     y = power_law(COMPOSITE) * np.exp(0.01 * noise(20))
     y[8] *= 2
-    (suspect,) = find_suspects(factors("abc"), response(1 + 0.4 * COMPOSITE, y))
+    fit = response(1 + 0.4 * COMPOSITE, y, lambda rows: power_law((rows - 1) / 0.4))
+    (suspect,) = find_suspects(factors("abc"), fit)
     assert (suspect.readings.tolist(), "bends there" in suspect.reason) == ([8], True)
 
 
