@@ -18,6 +18,7 @@ from cutexp.fitting.selection import MODELS
 from cutexp.support.wording import counted, figure, listed
 from cutexp.tables.reader import read_table
 from cutexp.tracking.address import resolve
+from cutexp.tracking.faults import lasting_fault, reason_of
 
 log = logging.getLogger(__name__)
 
@@ -156,8 +157,8 @@ def _log(uri: str, name: str, result: Fit, page: str | None, given: argparse.Nam
     except Exception as error:  # MLflow passes on its drivers' errors of every kind
         log.warning(
             "MLflow at %s is not available (%s), so the plots were not logged.",
-            uri,
-            type(error).__name__,
+            scrubbed(uri),
+            lasting_fault(error) or reason_of(error),
         )
         return
     elsewhere = ["--uri", scrubbed(uri)] if given.mlflow_uri else []

@@ -18,6 +18,7 @@ class Observations:
     settings: Floats  # a row a distinct setting
     means: Floats
     counts: Ints
+    squares: Floats  # between the repeats of each setting
     categories: Sequence[range] = ()  # each one's columns
 
     @classmethod
@@ -27,8 +28,9 @@ class Observations:
         """Also gives each trial's row among the distinct settings."""
         settings, rows, counts = np.unique(inputs, axis=0, return_inverse=True, return_counts=True)
         means = np.bincount(rows, response) / counts
+        squares = np.bincount(rows, (response - means[rows]) ** 2)
         low, high = inputs.min(axis=0), inputs.max(axis=0)
-        return cls(names, low, high, settings, means, counts, categories), rows
+        return cls(names, low, high, settings, means, counts, squares, categories), rows
 
     def __len__(self) -> int:
         return len(self.means)
@@ -38,6 +40,5 @@ class Observations:
         return np.isin(np.arange(len(self.names)), [at for own in self.categories for at in own])
 
     def only(self, rows: Flags) -> "Observations":
-        return replace(
-            self, settings=self.settings[rows], means=self.means[rows], counts=self.counts[rows]
-        )
+        parts = ("settings", "means", "counts", "squares")
+        return replace(self, **{part: getattr(self, part)[rows] for part in parts})

@@ -15,6 +15,8 @@ from cutexp.support.arrays import Floats
 ALIASED_MAIN, ALIASED_SECOND_ORDER = 1e-5, 0.02
 INDISPENSABLE = 0.99  # a leverage from which leaving the setting out may cost a term
 LARGEST_LOG = 700.0
+# That count towards the scatter. Readings of one cut agree better than two cuts do.
+MOST_REPEATS = 3
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class Regression:
         """The surface, and each setting's prediction from the others."""
         coding = Coding(data, self.log_inputs)
         targets = np.log(data.means) if self.log_response else data.means
-        method = _shrunk if self.shrunk else self._least_squares
+        method = self._shrunk if self.shrunk else self._least_squares
         terms, coefficients, held_out = method(coding, targets)
         if self.log_response:
             held_out = np.exp(np.minimum(held_out, LARGEST_LOG))
@@ -80,15 +82,18 @@ class Regression:
             held_out[row] = coding.design(fewer, data.settings[row, None])[0] @ without
         return terms, coefficients, held_out
 
-
-def _shrunk(coding: Coding, targets: Floats) -> tuple[list[Term], Floats, Floats]:
-    data, orders = coding.data, coding.orders(every_mark=True)
-    # Two levels show no curvature, and a square would only repeat the constant.
-    orders[2] = [term for term in orders[2] if len(np.unique(data.settings[:, term[0]])) > 2]
-    terms: list[Term] = [(), *(term for order in orders for term in order)]
-    design = coding.design(terms, data.settings)
-    fits = Ridges(design, targets, 1 / data.counts, prior_variances(orders))
-    return terms, shares(fits.evidence) @ fits.coefficients, fits.held_out()
+    def _shrunk(self, coding: Coding, targets: Floats) -> tuple[list[Term], Floats, Floats]:
+        data, orders = coding.data, coding.orders(every_mark=True)
+        # Two levels show no curvature, and a square would only repeat the constant.
+        orders[2] = [term for term in orders[2] if len(np.unique(data.settings[:, term[0]])) > 2]
+        terms: list[Term] = [(), *(term for order in orders for term in order)]
+        design = coding.design(terms, data.settings)
+        squares = data.squares / data.means**2 if self.log_response else data.squares
+        repeats = int(data.counts.sum()) - len(data)
+        counted = min(repeats, MOST_REPEATS)
+        pure = float(squares.sum()) * counted / max(repeats, 1), counted
+        fits = Ridges(design, targets, 1 / data.counts, prior_variances(orders), *pure)
+        return terms, shares(fits.evidence) @ fits.coefficients, fits.held_out()
 
 
 def _separable(coding: Coding, orders: list[list[Term]], settings: Floats) -> list[Term]:

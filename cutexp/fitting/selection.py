@@ -27,7 +27,7 @@ REGRESSIONS = {
 MODELS = ("own", *REGRESSIONS, "kriging", "gp")  # the simplest first
 FOLDS = 10
 MOST_FOR_LEAVE_ONE_OUT = 15  # settings; a small design cannot spare more than one
-GP_RUNS_IN_A_FOLD = 2
+GP_FIRST_RUNS, GP_RUNS_IN_A_FOLD = 2, 3
 # Among fewer settings, some formula always fits by luck. There, gp must be all but exact.
 LEAST_FOR_GP, GP_EXACT = 20, 1 - 1e-6
 CLEARLY_BETTER = 0.95  # a less simple model must cut the cross-validated error to this share
@@ -106,12 +106,13 @@ class Contest:
         return REGRESSIONS[model].fit(self.data)
 
     def _evolved(self, rivals: list[Candidate]) -> list[Candidate]:
-        """The full search is made only for a formula that would win."""
-        data, folds, brief = self.data, self._folds, GeneticProgramming(runs=GP_RUNS_IN_A_FOLD)
-        first = brief.fit(data, (self.seed, 0))
+        """It costs more than all other models, so only a formula that would win gets every run."""
+        data, folds = self.data, self._folds
+        first = GeneticProgramming(runs=GP_FIRST_RUNS).fit(data, (self.seed, 0))
         fits = Score.of(self._values(first, data.settings), data.means).r2 > GP_EXACT
         if rivals and len(data) < LEAST_FOR_GP and not fits:
             return []
+        brief = GeneticProgramming(runs=GP_RUNS_IN_A_FOLD if fits or not rivals else 1)
         held_out = np.empty(len(data))
         for fold in range(folds.max() + 1):
             partial = brief.fit(data.only(folds != fold), (self.seed, fold + 1))

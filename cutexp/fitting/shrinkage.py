@@ -15,10 +15,14 @@ from cutexp.fitting.terms import Term
 from cutexp.support.arrays import Floats
 
 MAIN_VARIANCES = 10.0 ** np.arange(-1.5, 8, 0.75)
-SECOND_ORDER_SHARES = (1e-4, 3e-3, 0.03, 0.3)  # of the main effects' variance
+SECOND_ORDER_SHARES = (1e-3, 0.02, 0.15, 0.6)  # of the main effects' variance
+# Measured effects are seldom over 10 times the scatter. Without this, a design with as many terms
+# as trials would be taken to have no scatter at all.
+USUAL_MAIN_VARIANCE, DOUBT_OF_MORE = 100.0, 0.75
 VAGUE = 1e8  # the constant's variance
 NEGLIGIBLE = 20.0  # of the log evidence, below the best
 MOST_KEPT = 80
+LEAST_REST = 1e-9  # of 1 - leverage; less is lost in rounding
 
 
 def prior_variances(orders: list[list[Term]]) -> Floats:
@@ -56,7 +60,7 @@ class Ridges:
 
     @property
     def covariances(self) -> Floats:
-        return self._fits[1]
+        return self._fits[1].transpose(0, 2, 1) @ self._fits[1]
 
     @property
     def squares(self) -> Floats:
@@ -66,8 +70,8 @@ class Ridges:
     def held_out(self) -> Floats:
         """Each target, predicted from all the others."""
         residuals = self.targets - self.coefficients @ self.design.T
-        spread = np.array([((self.design @ one) * self.design).sum(1) for one in self.covariances])
-        rest = np.maximum(1 - spread / self.variances, 1e-12)
+        spread = np.array([((self.design @ root.T) ** 2).sum(axis=1) for root in self._fits[1]])
+        rest = np.maximum(1 - spread / self.variances, LEAST_REST)
         errors, variances = residuals / rest, self.variances / rest
         squares = self.squares[:, None] - errors**2 / variances
         squares = np.maximum(squares, 1e-12 * self.squares[:, None])
@@ -77,7 +81,7 @@ class Ridges:
 
     @cached_property
     def _fits(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """Coefficients, covariances, squares and the log determinant of the targets' covariance."""
+        """Coefficients, roots of their covariances, squares, and the rest of -2 log evidence."""
         centred = self.targets - self.targets.mean()
         weighted = self.design.T / self.variances
         gram, moment = weighted @ self.design, weighted @ centred
@@ -91,11 +95,12 @@ class Ridges:
         )
         squares = np.maximum(squares + (white**2).sum(axis=1) + self.pure_error, 1e-300)
         sizes = np.linalg.slogdet(systems)[1] + np.log(self.variances).sum()
+        sizes += 2 * DOUBT_OF_MORE * np.log1p(self.priors[:, 1] / USUAL_MAIN_VARIANCE)
         misfit = (sizes + self.freedom * np.log(squares)) / 2
         kept = np.argsort(misfit, kind="stable")[:MOST_KEPT]
         kept = kept[misfit[kept] <= misfit[kept[0]] + NEGLIGIBLE]
-        covariances = np.linalg.inv(systems[kept]) * scales[kept, :, None] * scales[kept, None, :]
-        return coefficients[kept], covariances, squares[kept], sizes[kept]
+        roots = np.linalg.inv(np.linalg.cholesky(systems[kept])) * scales[kept, None, :]
+        return coefficients[kept], roots, squares[kept], sizes[kept]
 
 
 def shares(evidence: Floats) -> Floats:
