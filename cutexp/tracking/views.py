@@ -44,7 +44,7 @@ def saved_view(
         "orderByAsc": order[1],
         "selectedColumns": columns,
         "columnOrder": columns,
-        "columnWidths": widths | {"tags.`mlflow.runName`": 300},
+        "columnWidths": widths | {"attributes.`Run Name`": 300},
         "runsHiddenMode": shown,
         "compareRunCharts": [_chart(metric, name) for metric, name in curves.items()],
         "compareRunSections": [
