@@ -15,7 +15,7 @@ from cutexp.surrogate.threads import one_thread
 
 TUNED_SETTINGS = 150  # tuning costs their cube at every step
 ITERATIONS = 25
-TREND: dict[Form, float] = {"plain": 0.0, "power": 2.0}
+TREND_PRIOR = (math.log(2.5), 0.75)  # tuned, since trials that crowd together shrink the spread
 # The mean and deviation of the prior on ln signal. In the power form, the trend may do it all.
 SIGNAL_PRIOR: dict[Form, tuple[float, float]] = {"plain": (0.0, 1.0), "power": (math.log(0.3), 2.0)}
 USUAL_SCATTER = 0.04  # of a measurement, as a share of its value
@@ -49,7 +49,7 @@ def forms_for(y: Floats) -> list[Form]:
 
 
 class Fit:
-    """One form on one set of trials. Its parameters are ln lengths, ln signal and ln noise."""
+    """One form on one set of trials. Its parameters: ln of the lengths, trend, signal and noise."""
 
     def __init__(
         self,
@@ -86,14 +86,15 @@ class Fit:
         z, categories = z[used], self.axes.categories
         gaps = (z.T[:, :, None] - z.T[:, None, :]).reshape(z.shape[1], -1)
         self._squared_gaps = np.where(categories[:, None], gaps != 0, gaps**2)
-        self._fixed = CONSTANT + TREND[form] ** 2 * trend_covariance(z, z, categories)
+        self._slopes = trend_covariance(z, z, categories) * (form == "power")
 
         width = x.shape[1]
         usual = min(max(USUAL_SCATTER * size / self.spread, 0.005), 0.3)
         noise = (math.log(usual), 1.25) if measured else (math.log(0.02), 2.5)
-        priors = [(math.log(0.4 * math.sqrt(width)), 1.0)] * width + [SIGNAL_PRIOR[form], noise]
+        priors = [(math.log(0.4 * math.sqrt(width)), 1.0)] * width
+        priors += [TREND_PRIOR, SIGNAL_PRIOR[form], noise]
         self._prior_mean, self._prior_deviation = np.array(priors).T
-        self._bounds = [(-3.0, 4.0)] * width + [(-9.0, 3.0), (-8.0, 0.0)]
+        self._bounds = [(-3.0, 4.0)] * width + [(-3.0, 4.0), (-9.0, 3.0), (-8.0, 0.0)]
 
     def tuned(self, start: Floats | None = None) -> Floats:
         """The mode nearest to `start`; without one, the better of a smooth and a noisy start."""
@@ -116,7 +117,7 @@ class Fit:
     def model(self, parameters: Floats) -> Kriging:
         with one_thread():
             misfit = self.misfit_and_gradient(parameters)[0] + self._jacobian
-        *lengths, signal, noise = np.exp(parameters).tolist()
+        *lengths, trend, signal, noise = np.exp(parameters).tolist()
         return Kriging(
             self.form,
             self.axes,
@@ -125,7 +126,7 @@ class Fit:
             np.array(lengths),
             signal,
             noise,
-            TREND[self.form],
+            trend * (self.form == "power"),
             self.settings,
             self.responses,
             self.repeats,
@@ -135,13 +136,13 @@ class Fit:
     def misfit_and_gradient(self, parameters: Floats) -> tuple[float, Floats]:
         """The negative log posterior (Rasmussen and Williams 2006, equations 5.8 and 5.9)."""
         count = len(self._standard)
-        weights, (signal, noise) = np.exp(-2 * parameters[:-2]), np.exp(2 * parameters[-2:])
+        weights, (trend, signal, noise) = np.exp(-2 * parameters[:-3]), np.exp(2 * parameters[-3:])
         squared = (weights @ self._squared_gaps).reshape(count, count)
         distance = np.sqrt(5 * squared)
         decay = signal * np.exp(-distance)
         slope = (1 + distance) * decay
         matern = slope + 5 / 3 * squared * decay
-        covariance = matern + self._fixed
+        covariance = matern + CONSTANT + trend * self._slopes
         covariance.flat[:: count + 1] += noise / self._repeats
         factor = cholesky(covariance)
         whitening = lapack.dtrtri(factor, lower=True)[0]
@@ -152,7 +153,8 @@ class Fit:
         misfit = (white @ white + off @ off + self._pure_error / noise) / 2
         misfit += np.log(factor.diagonal()).sum() + self._pure_count * parameters[-1]
         gradient = off / self._prior_deviation
-        gradient[:-2] += 5 / 6 * weights * (self._squared_gaps @ (pull * slope).ravel())
+        gradient[:-3] += 5 / 6 * weights * (self._squared_gaps @ (pull * slope).ravel())
+        gradient[-3] += trend * np.vdot(pull, self._slopes)
         gradient[-2] += np.vdot(pull, matern)
         gradient[-1] += noise * (pull.diagonal() / self._repeats).sum()
         gradient[-1] += self._pure_count - self._pure_error / noise

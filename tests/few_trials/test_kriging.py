@@ -49,7 +49,7 @@ def test_a_wave_through_zero_takes_the_plain_form():
 def test_the_gradient_is_that_of_the_misfit(form):
     x, y = cuts(12, noise=0.05)
     fit = Fit(np.vstack((x, x[:4])), np.r_[y, 1.1 * y[:4]], KINDS, form, measured=True)
-    at = np.array([-0.5, 0.2, 0.4, -0.3, -2.0])
+    at = np.array([-0.5, 0.2, 0.4, 0.5, -0.3, -2.0])
     numeric = approx_fprime(at, lambda p: fit.misfit_and_gradient(p)[0], 1e-6)
     assert fit.misfit_and_gradient(at)[1] == pytest.approx(numeric, rel=1e-3, abs=1e-3)
 

@@ -48,7 +48,7 @@ class Bayes(Algorithm[Record]):
         unknowns, space = self.space.unknowns, self.space
         count = -(-unknowns.start_size // self.population) * self.population
         with one_thread():
-            return space.farthest(np.empty((0, variables)), count, rng)
+            return space.start(count, rng)
 
     def start(self, first: Population, budget: int, rng: Generator) -> Record:
         if budget > self.most_evaluations:

@@ -12,7 +12,7 @@ from numpy.random import Generator
 from scipy.special import log_ndtr, ndtri
 from scipy.stats import qmc
 
-from cutexp.algorithms.bayes.beliefs import Beliefs, Trials
+from cutexp.algorithms.bayes.beliefs import Beliefs, Forecast, Trials
 from cutexp.algorithms.bayes.improvement import Improvement, non_dominated
 from cutexp.algorithms.bayes.space import Space
 from cutexp.pareto.indicators import Box
@@ -96,7 +96,13 @@ class Proposer:
         objectives = forecast.objectives(self.draws)
         gain = improvement.gains(objectives) @ self.weights
         floor = FLOOR / (1 + 100 * improvement.behind(objectives[:, 0])) ** 2
-        return merit + np.log(gain + floor)
+        return merit + np.log(gain + floor) + (self._novelty(forecast) if self.measured else 0)
+
+    def _novelty(self, forecast: Forecast) -> Floats:
+        """A cut teaches little where the models are surer than its scatter (Huang et al. 2006)."""
+        pairs = zip(forecast.predictions, self.beliefs.models, strict=True)
+        ratio = np.max([one.deviation / model.scatter for one, model in pairs], axis=0)
+        return np.log(1e-12 + 1 - 1 / np.sqrt(1 + ratio**2))
 
     def _draws(self) -> tuple[Floats, Floats]:
         """The median, then antithetic Sobol draws of the responses that the objectives need."""

@@ -62,11 +62,20 @@ class Space:
             raise self._nothing_allowed(values)
         return drawn[rows]
 
+    def start(self, count: int, rng: Generator) -> Points:
+        """The first allowed Sobol points, among them one of each named choice if there is room."""
+        pool = self.allowed(rng, count)
+        values, kinds = self.values(pool), self.problem.spec.variables.values()
+        named = [at for at, variable in enumerate(kinds) if variable.labels]
+        firsts = {row for at in named for row in np.unique(values[:, at], return_index=True)[1]}
+        rows = list(dict.fromkeys([*sorted(firsts), *range(len(pool))]))
+        return pool[np.resize(rows, count)]
+
     def farthest(self, taken: Floats, count: int, rng: Generator) -> Points:
         """Allowed points, each as far as can be from the values `taken` and from the others."""
-        pool = self.allowed(rng, count + len(taken))
         if not len(taken):
-            return pool[np.arange(count) % len(pool)]
+            return self.start(count, rng)
+        pool = self.allowed(rng, count + len(taken))
         places = self.points(self.values(pool))  # so that one integer has one place
         nearest, rows = cdist(places, self.points(taken)).min(axis=1), []
         for _ in range(count):
@@ -78,7 +87,7 @@ class Space:
         """Points all over the cube, some on its faces, and points near those of `around`."""
         near = around[rng.integers(len(around), size=POOL // 2)]
         near = near + rng.standard_normal(near.shape) * rng.choice([0.1, 0.1, 0.02], (len(near), 1))
-        return self._settled(np.vstack((self._edged(rng, POOL), near.clip(0, 1))))
+        return self.settled(np.vstack((self._edged(rng, POOL), near.clip(0, 1))))
 
     def search(
         self, judge: Judge, pool: Points, rng: Generator, generations: int | None = None
@@ -104,7 +113,7 @@ class Space:
                 points[leaders] - points + one - other
             )
             trial = np.where(rng.random(points.shape) < 0.9, moved, points)
-            trial = self._settled(trial.clip(0, 1))
+            trial = self.settled(trial.clip(0, 1))
             new = judged(trial)
             first_difference = (np.arange(size), (new != ranks).argmax(axis=1))
             better = new[first_difference] <= ranks[first_difference]
@@ -113,20 +122,21 @@ class Space:
         violation = np.where(ranks[best, 0] > 0, np.inf, ranks[best, 1])
         return points[best], violation, -ranks[best, 2]
 
+    def settled(self, points: Points) -> Points:
+        """Moved onto the equalities."""
+        return self._repaired(points, inequalities=False) if self._equal.any() else points
+
     def _ever_more(self, rng: Generator, size: int) -> Iterator[Points]:
         """Growing pools, each found with more effort than the last."""
         sobol = qmc.Sobol(self.width, seed=int(rng.integers(2**62)))
-        yield (drawn := self._settled(sobol.random(size)))
-        yield (drawn := np.vstack((drawn, self._settled(sobol.random(15 * size)))))
+        yield (drawn := self.settled(sobol.random(size)))
+        yield (drawn := np.vstack((drawn, self.settled(sobol.random(15 * size)))))
         yield (drawn := np.vstack((drawn, self._repaired(drawn[:POOL], inequalities=True))))
         yield np.vstack((drawn, self.search(_indifferent, drawn, rng, 6 * MOST_GENERATIONS)[0]))
 
     def _edged(self, rng: Generator, count: int) -> Points:
         past = rng.choice([0.1, 0.1, 1.0], (count, 1))
         return rng.uniform(-past, 1 + past, (count, self.width)).clip(0, 1)
-
-    def _settled(self, points: Points) -> Points:
-        return self._repaired(points, inequalities=False) if self._equal.any() else points
 
     def _repaired(self, points: Points, inequalities: bool) -> Points:
         """Newton steps of least length onto the equalities, and to just inside broken limits."""
