@@ -62,7 +62,7 @@ def test_every_setting_is_named():
     wanted = {
         "settings": [*set(KEYS) - {"cluster.mode"}, *catalog.options("experiment")],
         "problems": [*ProblemFile.model_fields, *Variable.model_fields, *FUNCTIONS],
-        "own-code": Simulator.model_fields,
+        "simulators": Simulator.model_fields,
         "algorithms": [key for name in own for key in (name, *AlgorithmFile(name, catalog).keys)],
     }
     for name, keys in wanted.items():
