@@ -8,7 +8,16 @@ from cutexp.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from cutexp.algorithms.base import Algorithm
-    from cutexp.api import Result, evaluate, optimize, recommend, run_study, solve
+    from cutexp.api import (
+        Result,
+        evaluate,
+        next_trials,
+        optimize,
+        plan,
+        recommend,
+        run_study,
+        solve,
+    )
     from cutexp.card.content import Card
     from cutexp.fitting.api import fit
     from cutexp.fitting.result import Fit
@@ -31,7 +40,9 @@ __all__ = [
     "evaluate",
     "fit",
     "load_problem",
+    "next_trials",
     "optimize",
+    "plan",
     "recommend",
     "run_study",
     "solve",
@@ -49,7 +60,9 @@ _HOMES = {
     "evaluate": "api",
     "fit": "fitting.api",
     "load_problem": "problems.loading",
+    "next_trials": "api",
     "optimize": "api",
+    "plan": "api",
     "recommend": "api",
     "run_study": "api",
     "solve": "api",

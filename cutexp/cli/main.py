@@ -14,7 +14,7 @@ from cutexp.files.secrets import scrubbed
 from cutexp.support.startup import collect_garbage_less
 from cutexp.version import fingerprint
 
-VERBS = ("solve", "list", "evaluate", "fit", "recommend", "report", "dashboard")
+VERBS = ("solve", "list", "evaluate", "fit", "plan", "next", "recommend", "report", "dashboard")
 HELP = """\
 usage: cutexp [-m] [--config-dir DIR] [--cfg] [KEY=VALUE ...]   run a study
        cutexp COMMAND [--help] ...
@@ -37,6 +37,8 @@ commands:
   list       the problems, algorithms and experiments
   evaluate   score a table of settings, and name the limits that they break
   fit        turn a table of trial cuts into a problem file
+  plan       write a run sheet of trial cuts
+  next       the next cuts to make, from the sheet so far
   recommend  what to set on the machine, from a study
   report     write a study's report again, with figures for a paper
   dashboard  open MLflow's view of the studies

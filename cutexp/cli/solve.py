@@ -22,12 +22,21 @@ def run(arguments: list[str]) -> int:
     add_card_options(parser)
     parser.add_argument("--budget", type=int, help="evaluations (default: 20000 for formulas)")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_table("TABLE", "the cuts so far, for a problem with `measured`", option="--trials")
     parser.add_config_dir()
     given = parser.parse_args(arguments)
+    if given.table and given.budget is not None:
+        parser.error("a card from --trials takes no --budget")
     changes = conditions_and_changes(given)
     problem = load_as_asked(given.problem, changes, given.extrapolate, Catalog(given.config_dir))
     warn_of_bare_numbers(problem, given)
-    card = solve(problem, wish_of(given), given.budget, given.seed)
+    wish = wish_of(given)
+    if given.table:
+        from cutexp.planning.solving import solve_trials
+
+        card = solve_trials(problem, wish, given.table, given.sheet, given.decimal, given.seed)
+    else:
+        card = solve(problem, wish, given.budget, given.seed)
     code = print_cards([card], given.json)
     save_page(given.page, [(problem, card)])
     return code

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from rich import box
 from rich.console import Console
@@ -42,10 +42,14 @@ class Parser(argparse.ArgumentParser):
             help="a folder with your own config groups",
         )
 
-    def add_table(self, name: str, purpose: str) -> None:
-        self.add_argument(
-            "table", type=Path, metavar=name, help=f"{purpose}: CSV, TSV, text or xlsx"
-        )
+    def add_table(self, name: str, purpose: str, option: str | None = None) -> None:
+        """The table is an argument of its own, unless it has an `option`."""
+        kinds = "CSV, TSV, text, xlsx, xls or ods"
+        described: dict[str, Any] = {"type": Path, "metavar": name, "help": f"{purpose}: {kinds}"}
+        if option:
+            self.add_argument(option, dest="table", **described)
+        else:
+            self.add_argument("table", **described)
         self.add_argument("--sheet", help="the sheet of an xlsx file, by name or number")
         self.add_argument(
             "--decimal",

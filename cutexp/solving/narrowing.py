@@ -13,7 +13,7 @@ from cutexp.problems.schema import Objective
 
 def as_asked(problem: Problem, changes: Mapping[str, Any], extrapolate: bool) -> Problem:
     """Both at once, since a variable may be held outside its range only when extrapolating."""
-    if extrapolate and not problem.spec.fitted:
+    if extrapolate and not (problem.spec.fitted or problem.outputs):
         raise InputError(f"{problem.name} was not fitted to trials, so it cannot extrapolate.")
     sections = {"extrapolate": True} if extrapolate else {}
     return problem.varied(changes, **sections) if changes or sections else problem

@@ -1,10 +1,10 @@
-"""The functions that Python programs call. docs/python.md describes them."""
+"""One run, and a study of many."""
 
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -25,8 +25,6 @@ from cutexp.study.settings import Seeds
 from cutexp.support.validation import validated
 
 if TYPE_CHECKING:
-    from cutexp.card.choosing import Wish
-    from cutexp.card.content import Card
     from cutexp.tables.frames import TableSource
     from cutexp.workflow import Study
 
@@ -100,77 +98,6 @@ def optimize(
     )
 
 
-def solve(
-    problem: Any,
-    *,
-    limit: str | Sequence[str] = (),
-    minimize: str | None = None,
-    maximize: str | None = None,
-    set: Mapping[str, Any] | None = None,
-    material: str | Path | None = None,
-    machine: str | Path | None = None,
-    confidence: float | None = None,
-    units: str | None = None,
-    today: Mapping[str, Any] | None = None,
-    extrapolate: bool = False,
-    simulate: bool = False,
-    budget: int | None = None,
-    seed: int = 0,
-) -> "Card":
-    """Search a problem in this process, and return what to set on the machine."""
-    from cutexp.solving.narrowing import load_as_asked
-    from cutexp.solving.solve import solve as solve_problem
-
-    changes = _changes(set, material=material, machine=machine, confidence=confidence)
-    loaded = load_as_asked(problem, changes, extrapolate, Catalog())
-    wish = _wish(limit, minimize, maximize, simulate, units, today)
-    return solve_problem(loaded, wish, budget, seed)
-
-
-def recommend(
-    study: "Study | str | Path",
-    *,
-    problem: str | None = None,
-    limit: str | Sequence[str] = (),
-    minimize: str | None = None,
-    maximize: str | None = None,
-    set: Mapping[str, Any] | None = None,
-    material: str | Path | None = None,
-    machine: str | Path | None = None,
-    confidence: float | None = None,
-    units: str | None = None,
-    today: Mapping[str, Any] | None = None,
-    extrapolate: bool = False,
-    simulate: bool = False,
-) -> "Card":
-    """What to set on the machine, from a study, its folder or its name."""
-    from cutexp.analysis import recommending
-    from cutexp.study.store import Store
-
-    store = Store.find(study if isinstance(study, str | Path) else study.folder)
-    (key,) = recommending.problems_of(store, problem, only_one=True)
-    changes = _changes(set, material=material, machine=machine, confidence=confidence)
-    wish = _wish(limit, minimize, maximize, simulate, units, today)
-    return recommending.recommend(store, key, wish, changes, extrapolate)
-
-
-def evaluate(
-    problem: Any,
-    points: "TableSource",
-    *,
-    set: Mapping[str, Any] | None = None,
-    sheet: str | None = None,
-    decimal: Literal[".", ","] | None = None,
-) -> pd.DataFrame:
-    """Each complete row of settings with its scores, `feasible`, and the limits it has `broken`."""
-    from cutexp.solving.evaluating import scored_frame
-    from cutexp.tables.frames import as_table
-
-    loaded = load_problem(problem, **(set or {}))
-    table = as_table(points, loaded.variables, sheet, decimal)
-    return scored_frame(loaded, table, points if isinstance(points, pd.DataFrame) else None)
-
-
 def run_study(
     *arguments: str | Sequence[str], config_dir: str | Path | None = None, **settings: Any
 ) -> "Study":
@@ -190,26 +117,6 @@ def run_study(
     for key, value in settings.items():
         overrides |= expand(key, [str(v) if isinstance(v, Path) else v for v in listed(key, value)])
     return conduct(plan_study(overrides, [config_dir] if config_dir else []), Silent())
-
-
-def _changes(constants: Mapping[str, Any] | None, **conditions: Any) -> dict[str, Any]:
-    given = {key: value for key, value in conditions.items() if value is not None}
-    texts = {key: str(value) for key, value in given.items() if isinstance(value, Path)}
-    return {**(constants or {}), **given, **texts}
-
-
-def _wish(
-    limit: str | Sequence[str],
-    minimize: str | None,
-    maximize: str | None,
-    simulate: bool,
-    units: str | None,
-    today: Mapping[str, Any] | None,
-) -> "Wish":
-    from cutexp.card.choosing import Wish
-
-    limits = [limit] if isinstance(limit, str) else list(limit)
-    return Wish(limits, minimize, maximize, simulate, units=units, today=today or {})
 
 
 def _as_file(problem: Any) -> Any:

@@ -1,0 +1,16 @@
+"""The functions that Python programs call. docs/python.md describes them."""
+
+from cutexp.api.cards import recommend, solve
+from cutexp.api.runs import Result, optimize, run_study
+from cutexp.api.tables import evaluate, next_trials, plan
+
+__all__ = [
+    "Result",
+    "evaluate",
+    "next_trials",
+    "optimize",
+    "plan",
+    "recommend",
+    "run_study",
+    "solve",
+]
