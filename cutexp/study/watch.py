@@ -1,7 +1,6 @@
 """Shows how far a study has come, and stores the best so far of each run that takes long."""
 
 import time
-from collections import deque
 from collections.abc import Callable, Collection
 from typing import Protocol
 
@@ -22,6 +21,7 @@ UNDER_WAY = "it is still running, or was interrupted"
 SHOW_SECONDS, LIVE_SECONDS, TABLE_SECONDS = 0.2, 1.0, 10.0
 LONG_RUN = 0.5  # seconds of work; a shorter run is not looked at
 REST = 50  # times as long as a look at the runs, or writing the calls' table, took
+MOST_MARKS = 400
 MOST_OBJECTIVES = 3  # in the progress line
 
 
@@ -65,7 +65,7 @@ class Watch:
         self._evaluations: dict[str, int] = {}
         self._best: dict[str, Floats] = {}  # each objective's least, by problem
         self._latest: Problem | None = None
-        self._pace: deque[tuple[float, float]] = deque()  # times, and the runs done by then
+        self._pace = Pace()
 
     def saw(self, problem: Problem, record: RunRecord) -> None:
         if record.has_front:
@@ -142,18 +142,33 @@ class Watch:
         return f"{title} {', '.join(f'{name} {figure(value)}' for name, value in pairs)}"
 
     def _time_left(self, done: float, made: int) -> str:
-        """From the pace of the latest half, since stored calls are passed in no time."""
-        now, pace = time.monotonic(), self._pace
-        if self.logs and not made:
-            pace.clear()
-        if not pace or done > pace[-1][1]:
-            pace.append((now, done))
-        if len(pace) > 200:
-            self._pace = pace = deque(list(pace)[::2])
-        then, earlier = pace[(len(pace) - 1) // 2]
-        if done <= earlier or now < pace[0][0] + 2 or done >= self.total:
-            return ""
-        return f"about {duration((self.total - done) * (now - then) / (done - earlier))} left"
+        # Stored calls are passed in no time, so the pace counts from the last of them.
+        self._pace.note(time.monotonic(), done, afresh=bool(self.logs) and not made)
+        left = self._pace.seconds_left(time.monotonic(), self.total, patient=not self.logs)
+        return f"about {duration(left)} left" if left else ""
+
+
+class Pace:
+    """The time left, from the progress in the latter half of the time so far."""
+
+    def __init__(self) -> None:
+        self._marks: list[tuple[float, float]] = []  # times, and the runs done by then
+
+    def note(self, now: float, done: float, afresh: bool) -> None:
+        if not self._marks or done > self._marks[-1][1]:
+            earlier = self._marks[::2] if len(self._marks) > MOST_MARKS else self._marks
+            self._marks = [*([] if afresh else earlier), (now, done)]
+
+    def seconds_left(self, now: float, total: int, patient: bool) -> float | None:
+        """`patient`: the first hundredth says little, as kernels may be compiling."""
+        (start, first), (_, done) = self._marks[0], self._marks[-1]
+        if now < start + 2 or (patient and done - first < total / 100 and now < start + 300):
+            return None
+        before = [mark for mark in self._marks if mark[0] <= (start + now) / 2 and mark[1] < done]
+        if not before:
+            return None
+        then, earlier = before[-1]
+        return (total - done) * (now - then) / (done - earlier)
 
 
 def duration(seconds: float) -> str:

@@ -57,3 +57,14 @@ def test_mlflow_follows_a_pooled_box_that_moves(cli):
     cli(*study, "cluster=none", "seeds=3")
     assert read("s").hypervolume[0] != before
     assert_mirrored_once("s")
+
+
+def test_the_time_left_is_not_fooled_by_calls_that_end_together():
+    pace = watch.Pace()
+    pace.note(0, 0.0, afresh=True)
+    pace.note(1, 0.5, afresh=True)  # replayed from the log
+    pace.note(600, 0.5, afresh=True)
+    assert pace.seconds_left(600, 1, patient=False) is None
+    for call in range(1, 11):  # ten workers, whose calls take ten minutes
+        pace.note(600 + call, 0.5 + call / 100, afresh=False)
+    assert pace.seconds_left(612, 1, patient=False) == pytest.approx(4 * 600, rel=0.05)
