@@ -50,7 +50,7 @@ class Parser(argparse.ArgumentParser):
             self.add_argument(option, dest="table", **described)
         else:
             self.add_argument("table", **described)
-        self.add_argument("--sheet", help="the sheet of an xlsx file, by name or number")
+        self.add_argument("--sheet", help="the sheet of a workbook, by name or number")
         self.add_argument(
             "--decimal",
             choices=[".", ","],
