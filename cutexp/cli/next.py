@@ -3,13 +3,9 @@
 from cutexp.cli.changes import add_set, changes_of
 from cutexp.cli.plan import print_sheet
 from cutexp.cli.terminal import Parser
-from cutexp.errors import InputError
 from cutexp.files.catalog import Catalog
-from cutexp.planning.filled_sheet import open_sheet
-from cutexp.planning.next_cuts import CAUTIOUS, append, next_cuts
+from cutexp.planning.next_cuts import CAUTIOUS, propose
 from cutexp.problems.loading import find_problem
-from cutexp.solving.narrowing import with_limits
-from cutexp.support.wording import counted
 
 
 def run(arguments: list[str]) -> int:
@@ -34,17 +30,7 @@ def run(arguments: list[str]) -> int:
     parser.add_config_dir()
     given = parser.parse_args(arguments)
     problem = find_problem(given.problem, changes_of(given), Catalog(given.config_dir))
-    for limit in given.limit:
-        problem.read_limits(limit, "--limit")
-    problem = with_limits(problem, given.limit)
-    table = open_sheet(problem, given.table, given.sheet, given.decimal)
-    cuts = next_cuts(problem, table, given.count, given.cautious, given.seed)
-    if given.append and len(cuts):
-        try:
-            append(given.table, problem, table, cuts)
-        except InputError:
-            print_sheet(cuts)  # for the user to add by hand
-            raise
-        cuts.notes.append(f"Added {counted(len(cuts), 'cut')} to {given.table}.")
+    wishes = (given.count, given.cautious, given.limit, given.append)
+    cuts = propose(problem, given.table, *wishes, given.sheet, given.decimal, given.seed)
     print_sheet(cuts)
     return 0 if len(cuts) else 1

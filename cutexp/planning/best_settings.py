@@ -59,6 +59,15 @@ class Recommender:
                 beyond[:, at] = ~np.isin(values[:, at], tried[:, at])
         return beyond
 
+    def held_back(self, point: Floats) -> list[str]:
+        """The numbers that stand at an end of the tried range, well short of their own bound."""
+        problem, tried = self.space.problem, self.trials.values[~self.trials.failed]
+        (low,), (high,) = problem.bounds(point[None])
+        near = 0.01 * (high - low)  # infinite for a choice
+        at_end = (point - tried.min(axis=0) < near) & (point - low > 2 * near)
+        at_end |= (tried.max(axis=0) - point < near) & (high - point > 2 * near)
+        return [n for n in np.array(problem.variables)[at_end].tolist() if n not in problem.held]
+
     def _assessed(self, values: Floats) -> tuple[Floats, Floats]:
         """Objectives and violation."""
         problem, width = self.space.problem, len(self.learned.freedom)

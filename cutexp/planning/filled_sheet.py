@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cutexp.algorithms.bayes.beliefs import Trials
+from cutexp.algorithms.bayes.beliefs import LEAST_RESULTS, Trials
 from cutexp.errors import InputError
 from cutexp.planning.designs import MAX_RUNS
 from cutexp.planning.dials import DialledSpace
@@ -36,6 +36,11 @@ class FilledSheet:
     @property
     def cuts(self) -> int:
         return len(set(self.lines))
+
+    def lacking(self, problem: Problem) -> list[str]:
+        """The responses that have too few results for a model."""
+        results = np.isfinite(self.trials.responses).sum(axis=0)
+        return np.array(problem.outputs)[results < LEAST_RESULTS].tolist()
 
 
 def open_sheet(

@@ -76,11 +76,15 @@ class Learned:
             safe = safe * (1 - chances[:, groups == group].sum(axis=1)).clip(0)
         return 1 - safe
 
+    def draws(self, values: Floats, new_trial: bool) -> tuple[Floats, Floats]:
+        """Values and responses, with `DRAWS` rows for each point."""
+        shares = qmc.Sobol(len(self.freedom), seed=0).random(DRAWS).clip(1e-6, 1 - 1e-6)
+        return self.widened.forecast(values, new_trial).at(stdtrit(self.freedom, shares))
+
     def intervals(self, formulas: list[str], values: Floats) -> Floats:
         """What one cut would give. The axes are point, formula, and low, median and high."""
-        problem, forecast = self.beliefs.unknowns.problem, self.widened.forecast(values, True)
-        shares = qmc.Sobol(len(self.freedom), seed=0).random(DRAWS).clip(1e-6, 1 - 1e-6)
-        drawn = problem.compute(formulas, *forecast.at(stdtrit(self.freedom, shares)))
+        problem, forecast = self.beliefs.unknowns.problem, self.beliefs.forecast(values)
+        drawn = problem.compute(formulas, *self.draws(values, new_trial=True))
         drawn = drawn.reshape(len(values), DRAWS, len(formulas))
         ends = np.array([(1 - INTERVAL) / 2, (1 + INTERVAL) / 2])
         # NaN sorts last, so a formula that is often undefined gets no upper end.

@@ -1,6 +1,8 @@
 """The next cuts to make, from a run sheet as it is filled in so far."""
 
 import math
+import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -9,17 +11,21 @@ from pydantic import Field
 
 from cutexp.algorithms.bayes.beliefs import LEAST_RESULTS
 from cutexp.algorithms.bayes.proposing import BARRED, Proposal, Proposer
+from cutexp.errors import InputError
 from cutexp.planning.dials import DialledSpace
-from cutexp.planning.filled_sheet import FilledSheet, read_sheet
+from cutexp.planning.filled_sheet import FilledSheet, open_sheet, read_sheet
 from cutexp.planning.learning import Learned
 from cutexp.planning.plan import Seed
 from cutexp.planning.run_sheet import RunSheet
 from cutexp.problems.problem import Problem
+from cutexp.solving.narrowing import with_limits
 from cutexp.support.arrays import Floats
 from cutexp.support.validation import Schema, validated
 from cutexp.support.wording import counted, figure, listed
 from cutexp.surrogate.threads import one_thread
 from cutexp.tables.appending import append_rows
+from cutexp.tables.frames import TableSource
+from cutexp.tables.numbers import Mark
 from cutexp.tables.table import Table
 
 MAX_COUNT = 50
@@ -33,6 +39,34 @@ class Request(Schema):
     count: Annotated[int, Field(ge=1, le=MAX_COUNT)]
     cautious: Annotated[float, Field(gt=0, lt=1)] | None
     seed: Seed
+
+
+def propose(
+    problem: Problem,
+    trials: TableSource,
+    count: int = 1,
+    cautious: float | None = None,
+    limits: Sequence[str] = (),
+    append: bool = False,
+    sheet: str | None = None,
+    decimal: Mark | None = None,
+    seed: int = 0,
+) -> RunSheet:
+    """All that the verb does. `cautious` may also be True, for the usual level."""
+    if isinstance(cautious, bool):
+        cautious = CAUTIOUS if cautious else None
+    for limit in limits:
+        problem.read_limits(limit, "--limit")
+    problem = with_limits(problem, limits)
+    table = open_sheet(problem, trials, sheet, decimal)
+    path = Path(trials) if isinstance(trials, str | os.PathLike) else None
+    if append and path is None:
+        raise InputError("Only a file can be appended to. Join DataFrames with pandas.concat.")
+    cuts = next_cuts(problem, table, count, cautious, seed)
+    if append and path and len(cuts):
+        _append(path, problem, table, cuts)
+        cuts.notes.append(f"Added {counted(len(cuts), 'cut')} to {path}.")
+    return cuts
 
 
 def next_cuts(
@@ -53,7 +87,7 @@ def next_cuts(
     return _rows(space, sheet, values, predicted, risks, [*learned.cautions, *notes])
 
 
-def append(path: Path, problem: Problem, table: Table, cuts: RunSheet) -> None:
+def _append(path: Path, problem: Problem, table: Table, cuts: RunSheet) -> None:
     """Fills in the columns that the sheet has: settings, dials and the run's number."""
     titles = list(cuts.columns)
     before_results = titles[: titles.index(problem.outputs[0])]
@@ -124,7 +158,7 @@ def _outlook(
     else:
         share = best.gain / max(best.box.hypervolume(incumbents), 1e-9)
         expected = f"{min(share, 9.99):.2%} in hypervolume"
-    note = f"The next cut is expected to gain {expected}."
+    note = f"The next cut is expected to gain {expected if share > 1e-4 else 'next to nothing'}."
     if share >= WORTHWHILE or sheet.cuts < LEAST_STARTS * space.unknowns.start_size:
         return note
     return (
@@ -136,10 +170,7 @@ def _outlook(
 def _without_model(
     space: DialledSpace, sheet: FilledSheet, asked: Request, rng: np.random.Generator
 ) -> RunSheet:
-    results = np.isfinite(sheet.trials.responses).sum(axis=0)
-    lacking = [
-        name for name, n in zip(space.problem.outputs, results, strict=True) if n < LEAST_RESULTS
-    ]
+    lacking = sheet.lacking(space.problem)
     note = f"A prediction takes at least {LEAST_RESULTS} results of {listed(lacking)}"
     if asked.cautious:
         values, note = sheet.pending[:0], f"{note}, so no cut is known to be safe."

@@ -60,6 +60,7 @@ class Fit:
         measured: bool,
         bounds: tuple[Floats, Floats] | None = None,
         logarithmic: Sequence[bool] | None = None,  # inputs on a log scale in either form
+        scatter_doubt: float = 1.25,  # the prior's deviation of ln noise, if `measured`
     ) -> None:
         x, y = np.asarray(x, np.float64), np.asarray(y, np.float64)
         _check(x, y)
@@ -90,7 +91,7 @@ class Fit:
 
         width = x.shape[1]
         usual = min(max(USUAL_SCATTER * size / self.spread, 0.005), 0.3)
-        noise = (math.log(usual), 1.25) if measured else (math.log(0.02), 2.5)
+        noise = (math.log(usual), scatter_doubt) if measured else (math.log(0.02), 2.5)
         priors = [(math.log(0.4 * math.sqrt(width)), 1.0)] * width
         priors += [TREND_PRIOR, SIGNAL_PRIOR[form], noise]
         self._prior_mean, self._prior_deviation = np.array(priors).T

@@ -10,6 +10,7 @@ from cutexp.surrogate.kriging import Kriging, Prediction
 from cutexp.surrogate.tuning import Fit, forms_for
 
 LEAST_RESULTS = 3  # that a response needs before it is modelled
+SCATTER_DOUBT = 0.6  # firm, or a few trials that happen to agree would pass for exact
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class Beliefs:
                     measured,
                     unknowns.ranges,
                     unknowns.logarithmic,
+                    SCATTER_DOUBT,
                 )
                 models.append(fit.model(tunings.of(f"{column} {form}", fit, count, column)))
             return min(models, key=lambda model: model.misfit)

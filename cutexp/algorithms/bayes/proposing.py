@@ -51,7 +51,7 @@ class Proposer:
         # Repeating a measurement tells something. Repeating a call or a failure does not.
         self.barred = set(map(tuple, trials.values[trials.failed | (not self.measured)].tolist()))
         if self.measured:
-            kept = (beliefs.forecast(done).margins() >= -1).all(axis=1)
+            kept = (beliefs.forecast(done).margins() >= 0).all(axis=1)
         else:
             kept = (unknowns.excess(done, trials.responses[~trials.failed]) <= 0).all(axis=1)
         self.incumbents = self._medians(done[kept & (space.violation(done) == 0)])

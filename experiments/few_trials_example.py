@@ -1,0 +1,85 @@
+"""The manual's worked example, with formulas in place of the lathe. Draws its picture.
+
+Usage: python -m experiments.few_trials_example [PICTURE]
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from cutexp import load_problem
+from cutexp.card.choosing import Wish
+from cutexp.card.content import Card
+from cutexp.planning.dials import DialledSpace
+from cutexp.planning.filled_sheet import open_sheet, read_sheet
+from cutexp.planning.learning import Learned
+from cutexp.planning.next_cuts import propose
+from cutexp.planning.plan import plan
+from cutexp.planning.solving import solve_trials
+from cutexp.problems.problem import Problem
+from cutexp.support.arrays import Floats
+
+PROBLEM = Path(__file__).with_name("finishing.yaml")
+SETTINGS, RESULTS, LIMITS = ["speed", "feed", "depth"], ["Ra", "force", "wear"], [1.6, 500, 0.2]
+ROUNDS, CUTS_A_ROUND = 6, 2
+
+
+def lathe(settings: Floats) -> Floats:
+    """Invented, and no pure power law: a built-up edge roughens slow cuts."""
+    speed, feed, depth = settings.T
+    roughness = 0.25 + 32 * feed**2 + 0.9 * np.exp(-(((speed - 80) / 70) ** 2))
+    force = 2100 * depth**0.95 * feed**0.75 * (speed / 100) ** -0.12
+    wear = 0.03 + 0.16 * (speed / 200) ** 2.4 * (feed / 0.2) ** 0.6 * depth**0.25
+    return np.column_stack((roughness, force, wear))
+
+
+def measured(rows: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    results = lathe(rows[SETTINGS].to_numpy()) * np.exp(rng.normal(0, 0.03, (len(rows), 3)))
+    return rows[SETTINGS].assign(**dict(zip(RESULTS, results.round(3).T, strict=True)))
+
+
+def draw(problem: Problem, sheet: pd.DataFrame, card: Card, path: Path) -> None:
+    """The chance of keeping the limits, over speed and feed at the card's depth."""
+    speed, feed = np.meshgrid(np.linspace(80, 320, 90), np.linspace(0.05, 0.35, 90))
+    depth = float(card.settings["depth"])
+    grid = np.column_stack((speed.ravel(), feed.ravel(), np.full(speed.size, depth)))
+    figure, space = Figure(figsize=(9.5, 4), layout="constrained"), DialledSpace(problem)
+    panels = figure.subplots(1, 2, sharey=True)
+    for axes, count in zip(panels, (space.unknowns.start_size, len(sheet)), strict=True):
+        cuts = sheet[:count]
+        learned = Learned.of(space.unknowns, read_sheet(space, open_sheet(problem, cuts)))
+        chance = 100 * (1 - learned.risk(grid, new_trial=True)).reshape(speed.shape)
+        shades = axes.contourf(speed, feed, chance, [0, 10, 30, 50, 70, 90, 100], cmap="Blues")
+        worst = (lathe(grid) / LIMITS).max(axis=1).reshape(speed.shape)
+        axes.contour(speed, feed, worst, [1], colors="darkorange", linestyles="dashed")
+        axes.plot([], [], "--", color="darkorange", label="the true limits")
+        axes.plot(cuts.speed, cuts.feed, "o", c="black", mfc="white", clip_on=False, label="cuts")
+        axes.set(title=f"After {count} cuts", xlabel="speed (m/min)")
+    chosen = card.settings["speed"], card.settings["feed"]
+    panels[1].plot(*chosen, "*", c="crimson", mec="white", ms=16, label="the card")
+    panels[1].legend(loc="upper left")
+    panels[0].set_ylabel("feed (mm/rev)")
+    figure.colorbar(shades, ax=panels, label=f"chance of keeping the limits at {depth:g} mm (%)")
+    figure.savefig(path, dpi=100)
+
+
+def main() -> None:
+    problem, rng = load_problem(PROBLEM), np.random.default_rng(0)
+    start = plan(problem)
+    print(start.csv())
+    sheet = measured(start.frame(), rng)
+    for _ in range(ROUNDS):
+        cuts = propose(problem, sheet, CUTS_A_ROUND)
+        print(cuts.csv(), *cuts.notes, "", sep="\n")
+        sheet = pd.concat((sheet, measured(cuts.frame(), rng)), ignore_index=True)
+    card = solve_trials(problem, Wish(), sheet)
+    print(card, "\n\nIn truth:", lathe(np.array([list(card.settings.values())]))[0].round(3))
+    if len(sys.argv) > 1:
+        draw(problem, sheet, card, Path(sys.argv[1]))
+
+
+if __name__ == "__main__":
+    main()
