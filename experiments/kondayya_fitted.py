@@ -1,4 +1,4 @@
-"""Kondayya's pipeline: from the paper's 27 trial cuts to formulas, a front and a set-up card.
+"""Kondayya's pipeline: from the paper's 27 trial cuts to models, a front and a set-up card.
 
 python experiments/kondayya_fitted.py [KEY=VALUE ...]   # settings are passed on to the study
 """

@@ -17,7 +17,7 @@ class Reading:
     value: float | str
     text: str
     unit: str
-    error: float | None = None  # a fitted model's cross-validated RMSE
+    error: float | None = None  # a fitted response's standard error for one cut
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """What a card adds for responses that were fitted to trials."""
 
+import math
 from dataclasses import replace
 
 from cutexp.card import fitted_intervals, fitted_trials
 from cutexp.card.choosing import Choice
 from cutexp.card.content import Card
 from cutexp.problems.assessment import TOLERANCE
-from cutexp.problems.fitted import REGION, reach_names
+from cutexp.problems.fitted import REGION, error_name, reach_names
 from cutexp.problems.problem import Problem
 from cutexp.problems.schema import Measured
 from cutexp.support.wording import listed
@@ -18,16 +19,18 @@ def amend(card: Card, problem: Problem, choice: Choice) -> Card:
     models, tried = problem.spec.fitted, problem.spec.tried
     if not models:
         return card
-    errors = {name: model.cv_rmse for name, model in models.items()}
+    errors = _errors(problem, choice)
     pairs = zip(card.limits, (*problem.limits, *choice.limits), strict=True)
     shown = [(reading, limit) for reading, limit in pairs if not limit.name.startswith(REGION)]
-    cautions = [*(tried.cautions if tried else ()), *(m.caution(n) for n, m in models.items())]
-    cautions = list(dict.fromkeys(filter(None, [*cautions, *_floored(problem, choice)])))
+    urgent = [*(model.caution(name) for name, model in models.items()), *_floored(problem, choice)]
+    urgent = list(filter(None, urgent))
+    lesser = [caution for caution in (tried.cautions if tried else ()) if caution not in urgent]
     card = replace(
         card,
         objectives=[replace(one, error=errors.get(one.name)) for one in card.objectives],
         limits=[replace(one, error=errors.get(limit.quantity)) for one, limit in shown],
-        more_json=card.more_json | {"cautions": cautions},
+        notes=urgent + card.notes,
+        more_json=card.more_json | {"cautions": urgent + lesser},
     )
     card = _with_region(card, problem, choice)
     if tried and not problem.outputs:
@@ -39,11 +42,28 @@ def amend(card: Card, problem: Problem, choice: Choice) -> Card:
         for name, model in models.items()
         if model.idle
     ]
-    notes.append("± is the fitted model's cross-validated error (RMSE). Confirm with a trial cut.")
-    idle = {name: model.idle for name, model in models.items()}
-    return replace(
-        card, notes=card.notes + notes + cautions, more_json=card.more_json | {"idle": idle}
+    notes += lesser
+    local = all(model.error for model in models.values())
+    error = (
+        "one cut's standard error here"
+        if local
+        else "the fitted model's cross-validated error (RMSE)"
     )
+    notes.append(f"± is {error}. Confirm with a trial cut.")
+    idle = {name: model.idle for name, model in models.items()}
+    return replace(card, notes=card.notes + notes, more_json=card.more_json | {"idle": idle})
+
+
+def _errors(problem: Problem, choice: Choice) -> dict[str, float]:
+    errors = {}
+    for name, model in problem.spec.fitted.items():
+        errors[name] = model.cv_rmse
+        if model.error:
+            point = choice.values[None], choice.outputs[None]
+            value, error = problem.compute([name, error_name(name, True)], *point)[0].tolist()
+            local = value * error if model.error.log else error
+            errors[name] = local if math.isfinite(local) else model.cv_rmse
+    return errors
 
 
 def _with_given_responses(problem: Problem) -> Problem:
@@ -77,10 +97,10 @@ def _with_region(card: Card, problem: Problem, choice: Choice) -> Card:
     reaches = problem.compute(list(names.values()), choice.values[None], choice.outputs[None])[0]
     beyond = [t for t, reach in zip(names, reaches, strict=True) if not reach <= 1 + TOLERANCE]
     beyond += fitted_trials.out_of_range(spec.tried, card.settings)
-    notes = []
+    first, notes = [], []
     if beyond:
         cure = "" if spec.extrapolate or card.feasible else " --extrapolate allows that."
-        notes.append(
+        first.append(
             f"EXTRAPOLATED: these settings lie outside the tried region ({listed(beyond)}). "
             f"No trial supports the predictions, and their intervals may be too narrow.{cure}"
         )
@@ -94,4 +114,4 @@ def _with_region(card: Card, problem: Problem, choice: Choice) -> Card:
             "there, or see --extrapolate."
         )
     more = card.more_json | {"extrapolated": bool(beyond)}
-    return replace(card, notes=card.notes + notes, more_json=more)
+    return replace(card, notes=first + card.notes + notes, more_json=more)

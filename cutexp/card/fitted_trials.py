@@ -76,6 +76,9 @@ def amend(
         notes.append("No trial was made at the held values, so none is shown as the best.")
     elif not best:
         notes.append("No trial so far met every limit.")
+    elif not card.feasible:
+        row = next(iter(found.values()))["row"]
+        notes.append(f"The trial in row {row} met every limit, though the model expects none to.")
     return replace(
         card,
         notes=card.notes + notes,

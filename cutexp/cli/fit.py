@@ -110,7 +110,7 @@ def _start(text: str) -> tuple[str, float]:
 
 def _show(fit: ResponseFit) -> None:
     name, settings = fit.column.name, counted(len(fit.contest.data), "setting")
-    say(f"\n{fit.column.header}: {counted(len(fit.measured), 'trial')} at {settings}", "bold")
+    say(f"\n{fit.column.header}: {counted(len(fit.measured), 'reading')} at {settings}", "bold")
     show_table(fit.ranking)
     say(f"{name} = {fit.chosen.formula}")
     if len(fit.candidates) > 1:

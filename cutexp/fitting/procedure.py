@@ -50,7 +50,7 @@ def fit_table(
         own = aims.own.get(column.name, "")
         fit = fit_response(region, at, request.model, request.seed, working, own, request.start)
         fits.append(_validated(fit, held_back, at) if held_back else fit)
-    cautions = list(table.cautions)
+    cautions = [caution.replace(table.source, source) for caution in table.cautions]
     if request.where:
         cautions.append(f"The models hold only{chosen_rows.removeprefix(',')}.")
     return Fit(content | fitted_sections(fits, cautions), source, fits)

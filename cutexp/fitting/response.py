@@ -7,17 +7,19 @@ import numpy as np
 
 from cutexp.charts.chart import COLOURS, INK, Axis, Chart, Series
 from cutexp.fitting.candidate import Candidate, Score, predict
+from cutexp.fitting.page.content import Factor, FittedResponse
 from cutexp.fitting.prediction_error import prediction_error
 from cutexp.fitting.region import Region
 from cutexp.fitting.selection import REGRESSIONS, Contest
 from cutexp.fitting.trials import Column
-from cutexp.problems.fitted import FittedModel
+from cutexp.problems.fitted import WEAK_R2, FittedModel
 from cutexp.support.arrays import Flags, Floats, Ints
 from cutexp.support.text_table import TextTable
-from cutexp.support.wording import figure
+from cutexp.support.wording import figure, listed
 
 WORST = 1e300  # a problem file holds only finite numbers
 SURPRISE = 2.0  # a validation error so many times the expected one earns a caution
+MOST_SUSPECTS = 3
 MOST_SWINGS = 100  # settings at which an input is moved, to see whether it matters
 
 
@@ -67,7 +69,7 @@ class ResponseFit:
     def idle(self) -> list[str]:
         """The inputs whose whole range moves the model by less than the trials can show."""
         trials, data = self.region.trials, self.contest.data
-        if self.score.r2 <= 0:
+        if self.score.r2 < WEAK_R2:
             return []
         misses = self.chosen.held_out - data.means[self.contest.rows]
         # About two standard errors of a difference between two thirds of the settings.
@@ -127,7 +129,10 @@ class ResponseFit:
                 *(
                     text
                     for score in (one.training, one.cross_validated)
-                    for text in (figure(score.rmse, 3), f"{max(score.r2, -99):.4f}")
+                    for text in (
+                        figure(score.rmse, 3),
+                        f"{score.r2:.4f}" if score.r2 > -99 else "< -99",
+                    )
                 ),
                 "chosen" if one is self.chosen else "",
             ]
@@ -137,7 +142,50 @@ class ResponseFit:
         return TextTable(headers, rows, (0, 5))
 
     @property
+    def factors(self) -> list[Factor]:
+        return [Factor(one.name, one.unit, one.labels or None) for one in self.region.trials.inputs]
+
+    @property
+    def for_page(self) -> FittedResponse:
+        trials, held = self.region.trials, self.validation
+        return FittedResponse(
+            self.column.name,
+            self.column.unit,
+            None,
+            trials.settings[self.rows],
+            self.measured,
+            [trials.lines[row] for row in self.rows],
+            self.chosen.model,
+            self.predict,
+            self.chosen.held_out,
+            self.chosen.formula,
+            self.ranking,
+            self._on_the_model(),
+            (held.measured[held.inside], held.predicted[held.inside]) if held else None,
+            error=self.score.rmse,
+        )
+
+    @cached_property
     def cautions(self) -> list[str]:
+        return self._on_the_model() + self._on_suspect_rows()
+
+    def _on_suspect_rows(self) -> list[str]:
+        from cutexp.fitting.page.suspects import find_suspects  # slow to import
+
+        shown, found = self.for_page, []
+        suspects = find_suspects(self.factors, shown) or []
+        for one in suspects[:MOST_SUSPECTS]:
+            lines = listed(list(dict.fromkeys(str(shown.lines[at]) for at in one.readings)))
+            value = figure(self.measured[one.readings].mean())
+            found.append(
+                f"Check row {lines}: {self.column.name} is {value}, where about "
+                f"{figure(one.expected, 3)} was expected. It is {one.reason}."
+            )
+        if len(suspects) > MOST_SUSPECTS:
+            found.append(f"The trial report lists more suspect readings of {self.column.name}.")
+        return found
+
+    def _on_the_model(self) -> list[str]:
         name = self.column.name
         found = list(filter(None, [self.summary.caution(name)]))
         if self.chosen.lowest < 0 < self.measured.min():

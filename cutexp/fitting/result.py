@@ -1,6 +1,6 @@
 """What a fit gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -10,7 +10,7 @@ import numpy as np
 from cutexp.errors import InputError
 from cutexp.files.atomic import write_whole
 from cutexp.files.catalog import SUFFIXES
-from cutexp.fitting.page.content import Factor, FittedResponse, TrialReport
+from cutexp.fitting.page.content import TrialReport
 from cutexp.fitting.problem_file import problem_text
 from cutexp.fitting.response import ResponseFit
 from cutexp.problems.loading import build_problem
@@ -91,8 +91,8 @@ class Fit:
         report = TrialReport(
             self.content["name"],
             self.source,
-            [Factor(one.name, one.unit, one.labels or None) for one in region.trials.inputs],
-            [self._shown(fit) for fit in self.responses],
+            self.responses[0].factors,
+            [replace(fit.for_page, goal=self._goal(fit)) for fit in self.responses],
             [caution for caution in self.cautions if caution not in own],
             region.holds,
         )
@@ -104,27 +104,9 @@ class Fit:
         write_whole(Path(path), self.text)
         return Path(path)
 
-    def _shown(self, fit: ResponseFit) -> FittedResponse:
-        trials, name, held = fit.region.trials, fit.column.name, fit.validation
-        goals: tuple[Literal["minimize", "maximize"], ...] = ("minimize", "maximize")
-        return FittedResponse(
-            name,
-            fit.column.unit,
-            next(
-                (goal for goal in goals if goal in self.content["objectives"].get(name, ())), None
-            ),
-            trials.settings[fit.rows],
-            fit.measured,
-            [trials.lines[row] for row in fit.rows],
-            fit.chosen.model,
-            fit.predict,
-            fit.chosen.held_out,
-            fit.chosen.formula,
-            fit.ranking,
-            fit.cautions,
-            (held.measured[held.inside], held.predicted[held.inside]) if held else None,
-            error=fit.score.rmse,
-        )
+    def _goal(self, fit: ResponseFit) -> Literal["minimize", "maximize"] | None:
+        objective = self.content["objectives"].get(fit.column.name, ())
+        return "minimize" if "minimize" in objective else "maximize" if objective else None
 
 
 def check_destination(out: Path, force: bool) -> None:

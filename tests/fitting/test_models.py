@@ -7,12 +7,14 @@ from hypothesis import strategies as st
 
 from cutexp.fitting import tuning
 from cutexp.fitting.algebra import Sum
-from cutexp.fitting.candidate import Score, predict, printed
+from cutexp.fitting.candidate import Candidate, Score, predict, printed
 from cutexp.fitting.genetic_programming import GeneticProgramming, expression
+from cutexp.fitting.kriging import fit_kriging_sum
 from cutexp.fitting.observations import Observations
 from cutexp.fitting.selection import REGRESSIONS, Contest
 from cutexp.fitting.trees import CONSTANT, FIRST_VARIABLE, breed, plant
 from cutexp.fitting.tuning import Sample, tune
+from cutexp.surrogate.tuning import fit_kriging
 from tests.support import table
 
 NAMES = ["v", "f", "d"]
@@ -144,3 +146,46 @@ def test_tuning_rounds_as_plain_python_does(monkeypatch):
         if hasattr(member, "py_func"):
             monkeypatch.setattr(tuning, name, member.py_func)
     assert np.array_equal(tuning.tune(plant(30, 3, np.random.default_rng(1)), sample, 3), compiled)
+
+
+def bumpy(inputs, rng):
+    return np.exp(np.sin(inputs[:, 0] / 40) + inputs[:, 1] + 0.05 * rng.normal(size=len(inputs)))
+
+
+@pytest.mark.parametrize("model", list(REGRESSIONS))
+def test_leaving_one_out_in_closed_form_is_fitting_without_it(model):
+    rng = np.random.default_rng(0)
+    inputs = rng.uniform(GRID.min(axis=0), GRID.max(axis=0), (16, 3))
+    data, _ = Observations.of(NAMES, inputs, bumpy(inputs, rng))
+    held_out = REGRESSIONS[model].fit(data)[1]
+    for row in range(0, 16, 5):
+        without = REGRESSIONS[model].fit(data.only(np.arange(16) != row))[0].text(17)
+        assert predict(without, NAMES, data.settings)[row] == pytest.approx(held_out[row], rel=0.01)
+
+
+@pytest.mark.parametrize("shift", [0, -2])
+def test_the_sum_in_the_file_is_the_kriging_model(shift):
+    rng = np.random.default_rng(0)
+    codes = np.column_stack((rng.uniform([100, 0.1], [220, 0.4], (40, 2)), np.arange(40) % 3))
+    marked = np.hstack((codes[:, :2], np.eye(3)[np.arange(40) % 3]))
+    response = (bumpy(codes, rng) * (1 + codes[:, 2]) + shift)[:24]
+    data, rows = Observations.of(list("vfabc"), marked[:24], response, [range(2, 5)])
+    written, _ = fit_kriging_sum(data, rows, response, np.arange(24) % 2)
+    expected = fit_kriging(codes[:24], response, [False, False, True]).median(codes)
+    assert predict(written, data.names, marked) == pytest.approx(expected, rel=1e-5)
+
+
+def test_the_error_allows_for_a_lucky_winner():
+    """Eight models with errors of one size: the least of them flatters, the estimate does not."""
+    own, allowed = [], []
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        response = np.arange(27.0)
+        guesses = response + rng.standard_normal((8, 27))
+        scores = [Score.of(guess, response) for guess in guesses]
+        rivals = [Candidate("", "", g, g, s, s) for g, s in zip(guesses, scores, strict=True)]
+        models = contest(GRID, response)
+        own.append(models.winner(rivals).cross_validated.rmse)
+        allowed.append(models.score_with_choice(rivals).rmse)
+    assert np.mean(own) < 0.87
+    assert np.mean(allowed) == pytest.approx(1, abs=0.06)
