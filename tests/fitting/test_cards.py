@@ -93,7 +93,7 @@ def test_text_becomes_a_choice(model):
     card = cutexp.solve(result.save("m.yaml"), budget=2000).to_json()
     assert card["settings"]["coolant"] == card["nearest_trial"]["settings"]["coolant"] == "MQL"
     low, high = card["intervals"]["Ra"]["one_cut"]
-    assert 0.8 < low < 0.96 < high < 1.2
+    assert 0.8 < low < 220 * 0.08**1.385 * card["settings"]["speed"] ** -0.288 * 0.651 < high < 1.2
 
 
 def test_codes_filters_and_held_inputs_on_the_command_line(cli):
@@ -168,7 +168,7 @@ def test_an_own_formula_competes():
     formula = "Ra = a + b * Feed^2 / (speed + c)"
     result = cutexp.fit(table, ["speed", "feed"], minimize="Ra", formula=formula, model="own")
     assert "0.4 + 3900 * feed^2 / (speed + 25)" in result.formulas["Ra"]
-    table["Ra"] = noisy(table.Ra, 0.002)
+    table["Ra"] = table.Ra + noisy(np.ones(16)) - 1
     assert cutexp.fit(table, CUT[:2], minimize="Ra", formula=formula).models == {"Ra": "own"}
 
 
