@@ -207,12 +207,12 @@ def test_a_simulator_that_raises_crashes_or_hangs_fails_alone(cli):
         "cluster.workers=2",
     )
     assert run(*study, *faults, "name=s", *NO_EXTRAS).code == 1
-    assert read("s").status.tolist() == ["ok", "failed", "failed", "failed"]
+    assert read("s").status.tolist() == ["ok", "partial", "partial", "partial"]
     for message, cause in zip(
         read("s").message[1:], ("chatter", "died 2 time(s)", "time_limit=4"), strict=True
     ):
         assert cause in message
-    assert results("s") == results("here")
+    assert all(map(bytes.startswith, results("s"), results("here")))
 
 
 @pytest.mark.parametrize(
