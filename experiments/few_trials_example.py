@@ -24,6 +24,7 @@ from cutexp.support.arrays import Floats
 
 PROBLEM = Path(__file__).with_name("finishing.yaml")
 SETTINGS, RESULTS, LIMITS = ["speed", "feed", "depth"], ["Ra", "force", "wear"], [1.6, 500, 0.2]
+ANY = "cuts, at any depth"
 ROUNDS, CUTS_A_ROUND = 6, 2
 
 
@@ -56,11 +57,11 @@ def draw(problem: Problem, sheet: pd.DataFrame, card: Card, path: Path) -> None:
         worst = (lathe(grid) / LIMITS).max(axis=1).reshape(speed.shape)
         axes.contour(speed, feed, worst, [1], colors="darkorange", linestyles="dashed")
         axes.plot([], [], "--", color="darkorange", label="the true limits")
-        axes.plot(cuts.speed, cuts.feed, "o", c="black", mfc="white", clip_on=False, label="cuts")
+        axes.plot(cuts.speed, cuts.feed, "o", c="black", mfc="white", clip_on=False, label=ANY)
         axes.set(title=f"After {count} cuts", xlabel="speed (m/min)")
     chosen = card.settings["speed"], card.settings["feed"]
     panels[1].plot(*chosen, "*", c="crimson", mec="white", ms=16, label="the card")
-    panels[1].legend(loc="upper left")
+    figure.legend(*panels[1].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     panels[0].set_ylabel("feed (mm/rev)")
     figure.colorbar(shades, ax=panels, label=f"chance of keeping the limits at {depth:g} mm (%)")
     figure.savefig(path, dpi=100)

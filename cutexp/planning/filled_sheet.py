@@ -7,6 +7,7 @@ import numpy as np
 
 from cutexp.algorithms.bayes.beliefs import LEAST_RESULTS, Trials
 from cutexp.errors import InputError
+from cutexp.files.plain import for_spreadsheet
 from cutexp.planning.designs import MAX_RUNS
 from cutexp.planning.dials import DialledSpace
 from cutexp.planning.run_sheet import FAILED, RUN
@@ -17,7 +18,7 @@ from cutexp.support.wording import figure, listed, with_unit
 from cutexp.tables.frames import TableSource, as_table
 from cutexp.tables.numbers import Mark, is_missing
 from cutexp.tables.repeats import readings
-from cutexp.tables.table import Table
+from cutexp.tables.table import Cell, Table
 from cutexp.tables.units import spelling
 
 _NOT_FAILED = {"0", "no", "n", "false", "ok", "okay", "good", "fine", "pass", "passed", "done"}
@@ -61,7 +62,7 @@ def open_sheet(
 
 
 def read_sheet(space: DialledSpace, table: Table) -> FilledSheet:
-    problem = space.problem
+    problem, table = space.problem, _with_own_labels(space.problem, table)
     values, (table, failed) = variable_values(problem, table), _without_failures(problem, table)
     measured = [readings(table, name) for name in problem.outputs]
     _check_units(problem, table, [one.unit for one in measured])
@@ -80,6 +81,13 @@ def read_sheet(space: DialledSpace, table: Table) -> FilledSheet:
     trials = Trials(values[rows], responses[results], failed[rows])
     lines = [table.lines[row] for row in rows]
     return FilledSheet(table, trials, lines, values[complete & ~done], _next_run(table))
+
+
+def _with_own_labels(problem: Problem, table: Table) -> Table:
+    """A choice such as `-6° rake` is written with an apostrophe, so that it stays text."""
+    labels = [label for one in problem.spec.variables.values() for label in one.labels or ()]
+    own: dict[Cell, Cell] = {for_spreadsheet(label): label for label in labels}
+    return replace(table, rows=[[own.get(cell, cell) for cell in row] for row in table.rows])
 
 
 def _without_failures(problem: Problem, table: Table) -> tuple[Table, Flags]:

@@ -30,6 +30,7 @@ class Learned:
     widened: Beliefs
     freedom: Floats  # each response's degrees of freedom
     errors: Floats  # each response's leave-one-out RMSE
+    floors: Floats  # 0 for a response that was always positive, else -inf
     cautions: list[str]
 
     @classmethod
@@ -54,7 +55,12 @@ class Learned:
                     f"{figure(sign * left_out.median[worst])}."
                 )
         widened = replace(beliefs, models=models)
-        return cls(beliefs, widened, np.array(freedom), np.array(errors), cautions)
+        signed = (trials.responses <= 0).any(axis=0) | unknowns.compared_with_zero
+        floors = np.where(signed, -np.inf, 0.0)
+        return cls(beliefs, widened, np.array(freedom), np.array(errors), floors, cautions)
+
+    def medians(self, values: Floats) -> Floats:
+        return np.maximum(self.beliefs.forecast(values).medians, self.floors)
 
     def chances(self, values: Floats, new_trial: bool) -> Floats:
         """That each learned limit is broken: by one cut, or else by the mean of many."""
@@ -79,17 +85,20 @@ class Learned:
     def draws(self, values: Floats, new_trial: bool) -> tuple[Floats, Floats]:
         """Values and responses, with `DRAWS` rows for each point."""
         shares = qmc.Sobol(len(self.freedom), seed=0).random(DRAWS).clip(1e-6, 1 - 1e-6)
-        return self.widened.forecast(values, new_trial).at(stdtrit(self.freedom, shares))
+        repeated, drawn = self.widened.forecast(values, new_trial).at(stdtrit(self.freedom, shares))
+        return repeated, np.maximum(drawn, self.floors)
 
     def intervals(self, formulas: list[str], values: Floats) -> Floats:
         """What one cut would give. The axes are point, formula, and low, median and high."""
-        problem, forecast = self.beliefs.unknowns.problem, self.beliefs.forecast(values)
+        problem = self.beliefs.unknowns.problem
         drawn = problem.compute(formulas, *self.draws(values, new_trial=True))
         drawn = drawn.reshape(len(values), DRAWS, len(formulas))
         ends = np.array([(1 - INTERVAL) / 2, (1 + INTERVAL) / 2])
         # NaN sorts last, so a formula that is often undefined gets no upper end.
         low, high = np.sort(drawn, axis=1)[:, (ends * DRAWS).astype(np.int64)].transpose(1, 0, 2)
-        return np.stack((low, problem.compute(formulas, values, forecast.medians), high), axis=2)
+        return np.stack(
+            (low, problem.compute(formulas, values, self.medians(values)), high), axis=2
+        )
 
 
 def _widened(model: Kriging, factor: float) -> Kriging:

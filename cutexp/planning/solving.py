@@ -39,7 +39,7 @@ class Modelled(Problem):
         self.learned = learned
 
     def simulate(self, values: Floats) -> Floats:
-        return self.learned.beliefs.forecast(values).medians
+        return self.learned.medians(values)
 
 
 def solve_trials(
@@ -147,6 +147,9 @@ def _with_cautions(
     cautions, notes = [*filled.table.cautions, *learned.cautions], []
     if filled.cuts < (least := recommender.space.unknowns.start_size):
         cautions.append(f"These variables take at least {least} cuts. Treat this card as a guess.")
+    floored = np.array(problem.outputs)[learned.medians(point)[0] == learned.floors].tolist()
+    if floored:
+        cautions.append(f"Here the model of {listed(floored)} falls to zero. Do not rely on it.")
     names = np.array(problem.variables)
     beyond = names[recommender.untried(point)[0] > 0].tolist()
     if beyond:

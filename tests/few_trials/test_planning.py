@@ -129,7 +129,9 @@ def test_append_keeps_the_file_as_it_was(sheet, cli):
     rows = sheet.assign(Bemerkung="größer").rename(columns={"Ra": "Ra [µm]"})
     before = rows.to_csv(sep=";", decimal=",", index=False, lineterminator="\r\n").encode("cp1252")
     Path("trials.csv").write_bytes(before)
-    printed = pd.read_csv(io.StringIO(cli("next", PROBLEM, "trials.csv", "--count=2", "--append").out))
+    printed = pd.read_csv(
+        io.StringIO(cli("next", PROBLEM, "trials.csv", "--count=2", "--append").out)
+    )
     assert Path("trials.csv").read_bytes().startswith(before)
     added = pd.read_csv("trials.csv", sep=";", decimal=",", encoding="cp1252")[14:]
     assert added[SETTINGS].to_numpy().tolist() == printed[SETTINGS].to_numpy().tolist()
@@ -154,7 +156,9 @@ def test_a_card_from_trials(sheet, cli):
     exact = lathe(np.array([list(usual["settings"].values())]))[0]
     assert (exact <= LIMITS).all()
     for name, value in zip(RESULTS, exact, strict=True):
-        assert usual["intervals"][name]["one_cut"][0] < value < usual["intervals"][name]["one_cut"][1]
+        assert (
+            usual["intervals"][name]["one_cut"][0] < value < usual["intervals"][name]["one_cut"][1]
+        )
     assert 25 < sure["objectives"]["removal"] < usual["objectives"]["removal"]
     assert sure["chance"] >= 0.99 > usual["chance"]
     assert "confirming cut" in usual["notes"][-1]
