@@ -30,7 +30,8 @@ MOST_FOR_LEAVE_ONE_OUT = 15  # settings; a small design cannot spare more than o
 GP_FIRST_RUNS, GP_RUNS_IN_A_FOLD = 2, 3
 # Among fewer settings, some formula always fits by luck. There, gp must be all but exact.
 LEAST_FOR_GP, GP_EXACT = 20, 1 - 1e-6
-CLEARLY_BETTER = 0.95  # a less simple model must cut the cross-validated error to this share
+# A less simple model must cut the error by this share; by less where more settings show less.
+CLEARLY_BETTER, USUAL_SETTINGS = 0.05, 30
 NEGATIVE_HANDICAP = 1.5  # on the error of a model that goes below 0 where no trial did
 FLOOR = 0.1  # of the least value measured, where all are above 0
 RESAMPLES = 400
@@ -161,4 +162,5 @@ class Contest:
         negative = np.array([one.lowest < 0 < self.response.min() for one in candidates])
         exact = 1e-9 * self.response.var() * len(self.response)
         errors = np.sqrt(np.maximum(squares, exact)) * np.where(negative, NEGATIVE_HANDICAP, 1)
-        return (CLEARLY_BETTER * errors <= errors.min(axis=1, keepdims=True)).argmax(axis=1)
+        margin = CLEARLY_BETTER * min(1.0, math.sqrt(USUAL_SETTINGS / len(self.data)))
+        return ((1 - margin) * errors <= errors.min(axis=1, keepdims=True)).argmax(axis=1)
