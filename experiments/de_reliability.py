@@ -1,9 +1,10 @@
-"""How often `de` at its defaults solves chen_tsai, over depths and machine limits.
+"""How often an algorithm at its defaults solves chen_tsai, over depths and machine limits.
 
-python experiments/de_reliability.py
+python experiments/de_reliability.py [ALGORITHM]
 """
 
 import itertools
+import sys
 
 import numpy as np
 
@@ -15,6 +16,7 @@ MACHINES = ((5, 200), (3.5, 200), (6, 250), (5, 130), (4, 110), (10, 400), (2.5,
 SEEDS = 10
 
 if __name__ == "__main__":
+    algorithm = sys.argv[1] if sys.argv[1:] else "de"
     print("dt  P_max  F_max  best known  within 0.01%  worst gap")
     for depth, (power, force) in itertools.product(DEPTHS, MACHINES):
         problem = cutexp.load_problem("chen_tsai", dt=depth, P_max=power, F_max=force)
@@ -23,7 +25,9 @@ if __name__ == "__main__":
             print(f"{depth:<4}{power:<7}{force:<7}{reason}")
             continue
         best = problem.compute(["cost"], settings).item()
-        costs = [cutexp.optimize(problem, "de", seed=seed).best or np.inf for seed in range(SEEDS)]
+        costs = [
+            cutexp.optimize(problem, algorithm, seed=seed).best or np.inf for seed in range(SEEDS)
+        ]
         gaps = np.array(costs) / best - 1
         solved = f"{(gaps <= 1e-4).sum()} of {SEEDS}"
         print(f"{depth:<4}{power:<7}{force:<7}{best:<12.6f}{solved:<14}{gaps.max():.2%}")

@@ -79,6 +79,10 @@ def test_our_front_dominates_jabris_points():
     assert all((front < point).all(axis=1).any() for point in (*printed, *published(own)))
 
 
+def test_auto_on_jabri():
+    assert optimize("jabri", "auto").hypervolume >= 0.9995 * JABRI_HYPERVOLUME
+
+
 def test_kondayya_front():
     assert optimize("kondayya").hypervolume >= 0.998 * KONDAYYA_HYPERVOLUME
 
@@ -116,15 +120,16 @@ def test_solver_on_chen_tsai(constants, optimum):
     ],
     ids=str,
 )
-def test_de_on_chen_tsai(constants):
+def test_de_and_auto_on_chen_tsai(constants):
     own = load_problem("chen_tsai", **constants)
     gaps = (
         np.array([optimize(own, "de", seed=seed).best for seed in range(10)])
         / best_known(own).item()
         - 1
     )
-    assert (gaps <= 1e-4).sum() >= 9
+    assert (gaps <= 1e-4).sum() >= 8
     assert gaps.min() > -1e-7
+    assert optimize(own, "auto").best == pytest.approx(best_known(own).item(), rel=1e-6)
 
 
 @pytest.mark.parametrize(

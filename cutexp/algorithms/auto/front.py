@@ -6,7 +6,7 @@ choose from all new points. Whichever way of breeding has lately added to the el
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.random import Generator
@@ -40,10 +40,11 @@ class FrontSearch:
     size: int  # of a generation
     elite: Population
     scouts: Population
-    waiting: list[Population]  # from local searches and other islands, for the next selection
-    polish: Polish
-    merits: Floats  # of each way of breeding, for the elite and then for the scouts
-    counts: list[int]  # the children that each has in hand
+    waiting: list[Population] = field(default_factory=list)  # from local searches and migration
+    polish: Polish = field(default_factory=Polish)
+    # Of each way of breeding, for the elite and then for the scouts:
+    merits: Floats = field(default_factory=lambda: np.ones(2 * WAYS))
+    counts: list[int] = field(default_factory=list)  # the children that it has in hand
     tolerance: float = math.inf  # the scouts' violation when they began to heed the limits
     targets: int = 0  # that descents have been given
     generations: int = 0
@@ -51,18 +52,7 @@ class FrontSearch:
     @classmethod
     def of(cls, first: Population, budget: int, share: float) -> "FrontSearch":
         size = min(max(6, round(GENERATION * math.sqrt(budget / 20_000))), 200)
-        return cls(
-            budget,
-            len(first),
-            share,
-            size,
-            first,
-            first,
-            [],
-            Polish(),
-            np.ones(2 * WAYS),
-            [],
-        )
+        return cls(budget, len(first), share, size, first, first)
 
     @property
     def progress(self) -> float:
@@ -136,8 +126,9 @@ class FrontSearch:
         scaled = np.minimum((everyone.objectives - low) / span, 1e100)
         lines = directions(len(low), self.size)
         niche = nearest_directions(scaled, lines)[0]
-        reach = (scaled / (lines[niche] + 0.05)).max(axis=1)
+        reach = (scaled / (lines[niche] + 0.05)).max(axis=1)  # Tchebycheff's measure
         order = np.lexsort((reach, rank, niche))
+        # Each direction's first comes before any direction's second.
         place = np.arange(len(order)) - np.searchsorted(niche[order], niche[order])
         return everyone.take(order[np.lexsort((rank[order], place))[: self.size]])
 
