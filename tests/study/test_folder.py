@@ -7,9 +7,11 @@ import pandas as pd
 import pytest
 
 import cutexp
+from cutexp.algorithms.choice import AlgorithmFile
+from cutexp.files.catalog import Catalog
 from cutexp.files.packing import DamagedError, pack, unpack
 from cutexp.study.store import Store
-from tests.support import HERE, QUICK, ROOT, read, results, write
+from tests.support import ALGORITHMS, HERE, QUICK, ROOT, read, results, write
 
 SMALL = ("name=s", "budget=600", "seeds=2")
 
@@ -147,7 +149,9 @@ class TestFormatVersion1:
     def test_its_checkpoint_loads(self):
         checkpoint = Store(Path("study")).read_checkpoint("rbdc8618025ce3c0")
         assert (len(checkpoint.saved), checkpoint.elapsed) == (9, 0)
-        for island in (7, 8):  # nsga2 and random, whose states are those of format 1
+        for name in ALGORITHMS:  # stored data fills in only classes that are loaded
+            AlgorithmFile(name, Catalog())
+        for island in range(9):  # one of each algorithm of the first release
             progress, _ = unpack(checkpoint.saved[island][1])
             assert (progress.found.evaluations >= 10, progress.found.failed) == (True, [])
 
