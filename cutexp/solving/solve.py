@@ -22,6 +22,7 @@ from cutexp.reference.pilot import search
 from cutexp.solving.narrowing import with_aim, with_limits
 from cutexp.support.arrays import Floats
 from cutexp.support.validation import Schema, validated
+from cutexp.support.wording import counted
 
 TIE = 1e-6  # relative; of two points this near in the aim, the one from the front is taken
 AGREED = 1e-4
@@ -56,7 +57,12 @@ def _simulated(problem: Problem, wish: Wish, effort: Effort) -> Candidates:
     target = with_aim(narrowed, *aim) if aim else narrowed
     algorithm = "bayes" if _suits_bayes(target, effort) else "auto"
     outcome = _search(target, effort, algorithm)
+    if outcome.error and not len(outcome.front):
+        raise StudyError(f"The simulator of {problem.label} failed too often: {outcome.error}")
     found = _candidates(problem, outcome)
+    if outcome.failed_calls:
+        stop = f" The search stopped early: {outcome.error}" if outcome.error else ""
+        found.notes.append(f"{counted(outcome.failed_calls, 'call')} failed.{stop}")
     found.notes.append(
         f"The best of {outcome.evaluations:,} evaluations by `{algorithm}`, and not proven optimal."
     )
@@ -95,7 +101,9 @@ def _suits_bayes(problem: Problem, effort: Effort) -> bool:
 
 
 def _search(problem: Problem, effort: Effort, algorithm: str = "auto") -> Outcome:
-    return search(problem, effort.budget or Search().budget, effort.seed, algorithm)
+    budget = effort.budget or Search().budget
+    failures = budget // 2 if problem.users_simulator else 0  # slow calls must not be thrown away
+    return search(problem, budget, effort.seed, algorithm, failures)
 
 
 def _candidates(problem: Problem, outcome: Outcome) -> Candidates:

@@ -137,3 +137,21 @@ def test_a_gap_is_a_share_in_any_unit(cli):
 def test_a_model_that_is_nowhere_defined_says_so():
     card = cutexp.solve(problem("objectives: {y: {minimize: log(x - 2)}}"), budget=200)
     assert (card.feasible, card.notes[0]) == (False, "y: is not a finite number.")
+
+
+def test_a_simulators_failed_calls_mark_only_their_points():
+    def model(x):
+        if x > 0.7:
+            raise ValueError("chatter")
+        return (x - 0.3) ** 2
+
+    content = {
+        "variables": {"x": {"low": 0, "high": 1}},
+        "simulator": {"function": model, "outputs": ["y"]},
+        "objectives": {"y": {"minimize": "y"}},
+    }
+    card = cutexp.solve(content, budget=20)
+    assert card.settings["x"] == pytest.approx(0.3, abs=0.02)
+    assert "failed" in str(card)
+    with pytest.raises(cutexp.StudyError, match="chatter"):
+        cutexp.solve(content | {"variables": {"x": {"low": 0.8, "high": 1}}}, budget=10)
