@@ -71,7 +71,7 @@ class Recommender:
     def _assessed(self, values: Floats) -> tuple[Floats, Floats]:
         """Objectives and violation."""
         problem, width = self.space.problem, len(self.learned.freedom)
-        axes = np.eye(width)[self.space.unknowns.needs[: len(problem.objectives)].any(axis=0)]
+        axes = np.eye(width)[self.space.unknowns.behind_objectives]
         steps = np.vstack((np.zeros(width), axes))
         drawn = self.learned.widened.forecast(values).objectives(steps)
         with np.errstate(all="ignore"):

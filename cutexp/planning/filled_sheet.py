@@ -70,10 +70,10 @@ def read_sheet(space: DialledSpace, table: Table) -> FilledSheet:
     responses = np.full((len(values), repeats, len(measured)), np.nan)
     for at, one in enumerate(measured):
         responses[:, : one.values.shape[1], at] = one.values
-    results = np.isfinite(responses).any(axis=2)
+    results = np.asarray(np.isfinite(responses).any(axis=2))
     results[:, 0] |= failed
-    done, complete = results.any(axis=1), np.isfinite(values).all(axis=1)
-    for row in np.flatnonzero(done & ~complete):
+    done, complete = results.any(axis=1), np.asarray(np.isfinite(values).all(axis=1))
+    for row in np.flatnonzero(done & ~complete).tolist():
         column = table.find_all(problem.variables)[np.isnan(values[row]).argmax()]
         raise InputError(f"{table.place(row, column)}: the row has a result, but this is empty.")
     _check_settings(space, table, values, complete)

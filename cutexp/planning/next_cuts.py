@@ -156,8 +156,8 @@ def _outlook(
         amount = f"{figure(gain, 2)} {problem.spec.unit_of(name)}".strip()
         share, expected = gain / (size or 1), f"{amount} in {name}"
     else:
-        share = best.gain / max(best.box.hypervolume(incumbents), 1e-9)
-        expected = f"{min(share, 9.99):.2%} in hypervolume"
+        share = best.gain / (best.box.hypervolume(incumbents) + best.gain + 1e-12)
+        expected = f"{share:.2%} of the hypervolume"
     note = f"The next cut is expected to gain {expected if share > 1e-4 else 'next to nothing'}."
     if share >= WORTHWHILE or sheet.cuts < LEAST_STARTS * space.unknowns.start_size:
         return note

@@ -36,7 +36,7 @@ class RunSheet:
                 f"{problem.name}: '{FAILED}' is a column of every run sheet. Rename it."
             )
         table = problem.table(values)
-        columns = {RUN: list(range(first_run, first_run + count))}
+        columns: dict[str, list[Any]] = {RUN: list(range(first_run, first_run + count))}
         columns |= {name: table[name].tolist() for name in problem.variables}
         for (title, dial), column in zip(
             space.dials.items(), space.readings(values).T, strict=True
@@ -86,6 +86,7 @@ class RunSheet:
     def _workbook(self) -> bytes:
         import openpyxl
         from openpyxl.styles import Border, Font, Side
+        from openpyxl.utils import get_column_letter
 
         book, line = openpyxl.Workbook(), Side(style="thin")
         page = book.worksheets[0]
@@ -101,7 +102,7 @@ class RunSheet:
                 elif _text(value):
                     cell.value = value
             width = max(len(_text(value)) for value in cells)
-            page.column_dimensions[cell.column_letter].width = min(max(width + 3, 10), 60)
+            page.column_dimensions[get_column_letter(at)].width = min(max(width + 3, 10), 60)
         content = io.BytesIO()
         book.save(content)
         return content.getvalue()

@@ -12,7 +12,7 @@ from cutexp.files.packing import pack
 from cutexp.islands.island import Island
 from cutexp.islands.plan import Search
 from cutexp.pareto.indicators import Box
-from tests.support import problem
+from tests.support import QUICK, problem, results, simulated_problem
 
 SQUARE = {"x": {"low": 0, "high": 1}, "y": {"low": 0, "high": 1}}
 
@@ -152,3 +152,16 @@ def test_the_gain_is_that_in_hypervolume(width, by_rays, monkeypatch):
     volumes = [moocore.hypervolume(np.vstack((front, one)), ref=[1.1] * width) for one in new]
     exact = np.array(volumes) - moocore.hypervolume(front, ref=[1.1] * width)
     assert gains == pytest.approx(exact, abs=0.02 if by_rays else 1e-12)
+
+
+def test_a_batch_gives_the_same_result_on_a_cluster(cli):
+    study = (simulated_problem(), "algorithm=bayes", "algorithm.population=4", "budget=16")
+    quiet = ("seeds=1", "mlflow.enabled=false", "report=false")
+    assert cli(*study, *quiet, "cluster=none", "name=here").code == 0
+    assert cli(*study, *quiet, "cluster=local", "cluster.workers=2", "name=spread").code == 0
+    assert results("here") == results("spread")
+
+
+def test_the_built_in_experiment_runs(cli):
+    assert cli("+experiment=few_trials", "seeds=1", "budget=10", *QUICK).code == 0
+    assert "at most 1,000" in cli("algorithm=bayes", *QUICK).err

@@ -69,7 +69,8 @@ class Bayes(Algorithm[Record]):
             if not modelled.suffice:
                 return space.farthest(values, count, rng)
             beliefs = Beliefs.learn(unknowns, modelled, record.tunings, len(scored))
-            proposer, points = Proposer(space, beliefs, trials, rng), []
+            proposer = Proposer(space, beliefs, trials, rng)
+            points: list[Points] = []
             for left in reversed(range(count)):
                 proposal = proposer.propose()
                 if proposal.violation:  # every allowed setting has been tried

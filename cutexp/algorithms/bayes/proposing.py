@@ -106,7 +106,7 @@ class Proposer:
 
     def _draws(self) -> tuple[Floats, Floats]:
         """The median, then antithetic Sobol draws of the responses that the objectives need."""
-        needed = self.unknowns.needs[: len(self.unknowns.problem.objectives)].any(axis=0)
+        needed = self.unknowns.behind_objectives
         if not needed.any():
             return np.zeros((1, len(needed))), np.ones(1)
         sobol = qmc.Sobol(int(needed.sum()), seed=int(self.rng.integers(2**62)))

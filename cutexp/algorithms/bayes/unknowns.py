@@ -55,6 +55,11 @@ class Unknowns:
         return np.array([self._outputs_behind(node) for node in nodes])
 
     @cached_property
+    def behind_objectives(self) -> Flags:
+        """The responses that any objective needs."""
+        return np.asarray(self.needs[: len(self.problem.objectives)].any(axis=0))
+
+    @cached_property
     def compared_with_zero(self) -> Flags:
         """Responses that a limit expects to change sign. Their logarithms could never show it."""
         if not self.problem.outputs:

@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -18,9 +19,8 @@ def optuna_run(
     With `logged` it sees the logarithm of each objective and of each limit's ratio.
     """
     import optuna
-    import torch
 
-    torch.set_num_threads(1)
+    import_module("torch").set_num_threads(1)
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     warnings.filterwarnings("ignore", module="optuna|experiments")
     count = len(problem.objectives)

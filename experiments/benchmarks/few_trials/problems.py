@@ -56,7 +56,7 @@ def as_values(name: str, settings: Any) -> Floats:
 
 
 def feasible(name: str, values: Floats) -> Flags:
-    return (truth(name).excess(truth(name).limits, values, None) <= 1e-12).all(axis=1)
+    return truth(name).excess(truth(name).limits, values, None).max(axis=1, initial=0) <= 1e-12
 
 
 def score(name: str, values: Floats) -> float:
