@@ -48,7 +48,7 @@ def amend(
     allowed = alike & np.isfinite(np.hstack((values, objectives))).all(axis=1)
     if limits:
         allowed &= (given.excess(limits, values, outputs) <= TOLERANCE).all(axis=1)
-    losses = np.where(allowed[:, None], objectives * given.signs, np.inf)
+    losses = np.where(np.reshape(allowed, (-1, 1)), objectives * given.signs, np.inf)
     best = dict(zip(given.objectives, losses.argmin(axis=0), strict=True)) if allowed.any() else {}
 
     def displayed(names: Sequence[str], cells: Sequence[float | str]) -> dict[str, Any]:

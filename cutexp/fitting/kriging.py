@@ -76,7 +76,7 @@ def _written_out(model: Kriging, weights: Floats, data: Observations) -> Kriging
                 mark, made = data.names[column], scaled[:, at] == code
                 axes.append(f"{mark} / {length:.12g}")
                 points.append(made / length)
-                trend += Sum.term(model.trend**2 / 4 * weights[made].sum(), (mark, 1))
+                trend += Sum.term(model.trend**2 / 4 * float(weights[made].sum()), (mark, 1))
             continue
         name, ends = data.names[own[0]], np.array([model.axes.low[at], model.axes.high[at]])
         if model.axes.scales[at] == "log":
@@ -85,7 +85,7 @@ def _written_out(model: Kriging, weights: Floats, data: Observations) -> Kriging
         length = span * model.lengths[at]
         axes.append(f"({name} - {middle:.15g}) / {length:.12g}".replace("- -", "+ "))
         points.append(scaled[:, at] / model.lengths[at])
-        slope = model.trend**2 * (weights @ scaled[:, at]) / span
+        slope = float(model.trend**2 * (weights @ scaled[:, at]) / span)
         trend += Sum.term(slope, (name, 1)) - Sum.term(slope * middle)
     table = np.column_stack((weights * model.signal**2, *points))
     return KrigingSum(

@@ -28,7 +28,7 @@ class Observations:
         """Also gives each trial's row among the distinct settings."""
         settings, rows, counts = np.unique(inputs, axis=0, return_inverse=True, return_counts=True)
         means = np.bincount(rows, response) / counts
-        squares = np.bincount(rows, (response - means[rows]) ** 2)
+        squares = np.bincount(rows, (response - means[rows]) ** 2).astype(np.float64)
         low, high = inputs.min(axis=0), inputs.max(axis=0)
         return cls(names, low, high, settings, means, counts, squares, categories), rows
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutexp.fitting.algebra import Sum
+from cutexp.fitting.algebra import Product, Sum
 from cutexp.fitting.observations import Observations
 from cutexp.fitting.shrinkage import Ridges, prior_variances, shares
 from cutexp.fitting.terms import Coding, Term
@@ -58,7 +58,7 @@ class Regression:
         total = coding.multiplied_out(terms, coefficients)
         if self.curved or not self.log_inputs:
             return Surface(total, self.log_response), held_out
-        logs = {((f"ln({name})", 1),): name for name in data.names}
+        logs: dict[Product, str] = {((f"ln({name})", 1),): name for name in data.names}
         powers = tuple((logs[product], value) for product, value in total.terms if product in logs)
         rest = Sum(tuple(term for term in total.terms if term[0] not in logs))
         return Surface(rest, True, powers), held_out

@@ -59,7 +59,7 @@ class Request:
             raise InputError("Name the --inputs, and a column to --minimize or --maximize.")
         if not isinstance(self.seed, int) or self.seed < 0:
             raise InputError("--seed is a whole number, and cannot be negative.")
-        if self.model not in (None, *MODELS):
+        if self.model is not None and self.model not in MODELS:
             raise InputError(f"There is no model '{self.model}'. {suggest(self.model, MODELS)}")
         if self.model == "own" and not self.formula:
             raise InputError("--model own needs a --formula.")
