@@ -66,7 +66,7 @@ class NSGA3(Algorithm[Niches]):
                 scaled = (objectives - niches.ideal) / niches.span
             lines = directions(len(niches.ideal), self.population)
             line, distance = nearest_directions(scaled, lines)
-            sure = np.count_nonzero(rank < last)
+            sure = int(np.count_nonzero(rank < last))
             rows = rows[_by_niche(line, distance, sure, rng.random(len(lines)))]
         rows = rng.permutation(rows[: self.population])
         niches.members = everyone.take(rows[np.argsort(everyone.violation[rows], kind="stable")])

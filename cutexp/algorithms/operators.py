@@ -131,7 +131,7 @@ def _breed(
             middle, half = (mother[gene] + father[gene]) / 2, (mother[gene] - father[gene]) / 2
             children[i + side, gene] = middle + spread * half
             children[i + 1 - side, gene] = middle - spread * half
-    _mutate(children, mutation, mutation_roots, _draw(seed, np.int64(-1)))
+    _mutate(children, mutation, mutation_roots, _draw(seed, -1))
     return children[:count]
 
 

@@ -82,7 +82,7 @@ def _thin(objectives: Floats, low: Floats, span: Floats, size: int, reach: int) 
             heap[0] = heap[left]
             for column in range(len(columns)):
                 columns[column, least] = _GONE
-        _sink(heap, volume, np.int64(0), left)
+        _sink(heap, volume, np.int64(0), left)  # type: ignore[arg-type]
     left = 0
     for i in range(count):
         heap[left] = i

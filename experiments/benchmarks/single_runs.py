@@ -3,6 +3,7 @@
 import statistics
 from collections.abc import Iterable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +28,7 @@ def run() -> None:
     _other_algorithms()
 
 
-def _ours(problem: cutexp.Problem, algorithm: str, seed: int, **settings: int) -> float | None:
+def _ours(problem: cutexp.Problem, algorithm: str, seed: int, **settings: Any) -> float | None:
     return cutexp.optimize(problem, algorithm, seed=seed, **settings).hypervolume
 
 
