@@ -21,6 +21,7 @@ from cutexp.support.arrays import Flags, Floats, Points
 DRAWS, WIDE_DRAWS = 64, 8
 FLOOR = 1e-9  # of the improvement; it leads the search where no draw improves
 SAFE_MARGIN, SHUNNING = 1.0, 20.0  # deviations from failing, and the merit lost for each one less
+POLISHING_GENERATIONS = 45  # a single optimum lies on a narrow ridge along its limits
 BARRED = 1e9  # the violation of a setting that is not to be tried again
 
 Hazard = Callable[[Floats], Floats]  # of values: above zero where a trial is too risky
@@ -47,6 +48,7 @@ class Proposer:
         self.space, self.beliefs, self.rng, self.hazard = space, beliefs, rng, hazard
         self.unknowns = unknowns = beliefs.unknowns
         self.measured = bool(unknowns.problem.spec.measured)
+        self.polishing = not self.measured and len(unknowns.problem.objectives) == 1
         done = trials.values[~trials.failed]
         # Repeating a measurement tells something. Repeating a call or a failure does not.
         self.barred = set(map(tuple, trials.values[trials.failed | (not self.measured)].tolist()))
@@ -77,7 +79,8 @@ class Proposer:
             violation = violation + (self.hazard(values).clip(0) if self.hazard else 0)
             return violation, self._merit(values, improvement)
 
-        points, violation, merit = self.space.search(judge, pool, self.rng)
+        generations = POLISHING_GENERATIONS if self.polishing else None
+        points, violation, merit = self.space.search(judge, pool, self.rng, generations)
         if violation[0] >= BARRED:  # what the known limits allow may be too thin for the pool
             pool = np.vstack((points, self.space.allowed(self.rng, len(self.barred) + 8)))
             points, violation, merit = self.space.search(judge, pool, self.rng)
@@ -115,7 +118,8 @@ class Proposer:
         weights = np.ones(DRAWS // 2)
         # A fitted model is too sure of itself, so a few light draws reach much further.
         half[-WIDE_DRAWS:] *= 2.5
-        weights[-WIDE_DRAWS:] = 0.1
+        # One exact optimum is won by its last digits, so there they count only once it is polished.
+        weights[-WIDE_DRAWS:] = 1e-7 if self.polishing else 0.1
         weights = np.r_[0, weights, weights]
         return np.vstack((np.zeros(len(needed)), half, -half)), weights / weights.sum()
 
