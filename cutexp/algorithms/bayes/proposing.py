@@ -20,7 +20,7 @@ from cutexp.support.arrays import Flags, Floats, Points
 
 DRAWS, WIDE_DRAWS = 64, 8
 FLOOR = 1e-9  # of the improvement; it leads the search where no draw improves
-SAFE_MARGIN, SHUNNING = 1.0, 20.0  # deviations from failing, and the merit lost for each one less
+SAFE_MARGIN, SHUNNING = 1.5, 20.0  # deviations from failing, and the merit lost for each one less
 POLISHING_GENERATIONS = 45  # a single optimum lies on a narrow ridge along its limits
 BARRED = 1e9  # the violation of a setting that is not to be tried again
 
