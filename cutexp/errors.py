@@ -1,7 +1,7 @@
 """The errors that are shown to a user without a traceback."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 
 
 class InputError(ValueError):
@@ -16,7 +16,8 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """The sentence that follows "unknown name": the nearest known one, or else a list."""
     names = list(known)
     nearest = [name for name in names if name.lower() == word.lower()]
-    nearest = nearest or get_close_matches(word, names, n=1)
+    close = sorted(get_close_matches(word, names), key=names.index)  # so a tie goes to the first
+    nearest = nearest or sorted(close, key=lambda name: -SequenceMatcher(None, name, word).ratio())
     if nearest:
         return f"Did you mean '{nearest[0]}'?"
     if not names:

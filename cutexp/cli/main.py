@@ -21,7 +21,6 @@ usage: cutexp [-m] [--config-dir DIR] [--cfg] [KEY=VALUE ...]   run a study
 
   cutexp solve jabri --limit "wear <= 5"
   cutexp +experiment=jabri_sweep
-  cutexp problem=chen_tsai algorithm=de seeds=10 problem.constants.dt=8
   cutexp -m problem=./my.yaml algorithm=ga,sa algorithm.population=50,200
 
 settings: problem, problem.constants.NAME, algorithm, algorithm.NAME, budget,
@@ -31,7 +30,6 @@ settings: problem, problem.constants.NAME, algorithm, algorithm.NAME, budget,
   -m            sweep comma-separated values, as one study
   --config-dir  a folder with your own problem/, algorithm/ and experiment/
   --cfg         print the resolved settings, and run nothing
-
 commands:
   solve      what to set on the machine, from a problem file
   list       the problems, algorithms and experiments

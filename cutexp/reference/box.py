@@ -11,6 +11,7 @@ from cutexp.reference.pilot import pilot
 from cutexp.support.arrays import Floats
 
 STEEPEST = 200.0  # loss for gain, both as shares of the box
+MOST_STRAGGLERS = 0.05  # of the points
 ROUNDS = 8
 
 
@@ -29,16 +30,16 @@ def fitting_box(front: Floats) -> Box:
     2001). One alone would stretch the box many times over.
     """
     front = front[np.isfinite(front).all(axis=1)]
-    box = Box.around(front)
+    box, fewest = Box.around(front), max(2, (1 - MOST_STRAGGLERS) * len(front))
     for _ in range(ROUNDS):
-        kept = _without_stragglers(front, box)
-        if len(kept) < 2 or (trimmed := Box.around(kept)) == box:
+        front = _without_stragglers(front, box)
+        if len(front) < fewest:  # a true front's long, flat end is as steep, but has many points
             break
-        # A true front's flat end is also steep, so a small gain in fit is not worth its loss.
+        trimmed = Box.around(front)
         spans = [np.subtract(one.nadir, one.ideal) for one in (trimmed, box)]
         if (spans[0] > 0.7 * spans[1]).all():
             break
-        front, box = kept, trimmed
+        box = trimmed
     return box
 
 

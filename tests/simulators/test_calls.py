@@ -203,7 +203,8 @@ def test_prints_spoil_no_json():
     for command in (("recommend", "s", "--simulate"), ("solve", "p.yaml", "--budget", "5")):
         result = run(*command, "--json")
         assert json.loads(result.out)["feasible"]
-        assert "from a program" in result.err
+        # `solve` lets calls fail, so they run in a child, whose words are shown only if one does.
+        assert ("from a program" in result.err) == (command[0] == "recommend")
 
 
 @pytest.mark.parametrize(
