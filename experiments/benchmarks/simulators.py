@@ -107,8 +107,9 @@ def main() -> None:
     formulas = ("algorithm=random", "seeds=60", "islands.count=4", "algorithm.population=50")
     parts: dict[str, Callable[[], None]] = {
         "second_worker": second_worker,
-        "busy": partial(busy, 1.0, 1.0, "budget=800"),
-        "busy_tenfold": partial(busy, *TENFOLD, "budget=800"),
+        "busy": partial(busy, 1.0, 1.0, "budget=800", "algorithm.population=200"),
+        "busy_default": partial(busy, 1.0, 1.0, "budget=800"),
+        "busy_tenfold": partial(busy, *TENFOLD, "budget=800", "algorithm.population=200"),
         "busy_tenfold_runs": partial(
             busy, *TENFOLD, "budget=200", "algorithm.population=40", "seeds=4"
         ),
