@@ -71,10 +71,12 @@ def run() -> None:
 
 
 def _second_worker() -> None:
+    # Workers remember calls, so each turn's simulator differs by a nanosecond.
+    turns = [f"problem.constants.seconds={0.002 + 1e-9 * turn}" for turn in range(REPEATS + 1)]
     slow = partial(Runs, SLOW, "algorithm.population=50")
     works = {
-        "16 runs": slow("seeds=16", "budget=300"),
-        "one run of 4 islands": slow("islands.count=4", "budget=6000"),
+        "16 runs": [slow(turn, "seeds=16", "budget=300") for turn in turns],
+        "one run of 4 islands": [slow(turn, "islands.count=4", "budget=3000") for turn in turns],
     }
     seconds = {}
     for workers in (1, 2):
@@ -89,8 +91,8 @@ def _second_worker() -> None:
         judge(f"{name}: speed-up from the second worker", speed_up, least=1.8)
 
 
-def _median_quality(work: Runs, pool: Pool, _: int) -> float:
-    return statistics.median(work.on(pool))
+def _median_quality(turns: list[Runs], pool: Pool, turn: int) -> float:
+    return statistics.median(turns[turn].on(pool))
 
 
 def _cpu_time() -> None:
