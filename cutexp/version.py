@@ -5,7 +5,7 @@ from functools import cache
 
 from cutexp.files.places import PACKAGE
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 
 
 @cache
