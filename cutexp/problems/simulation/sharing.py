@@ -9,6 +9,7 @@ import os
 import re
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -18,6 +19,7 @@ from cutexp.files.places import scratch_folder
 
 Value = TypeVar("Value")
 
+CLOCK_TICK = 30_000_000  # ns; writes this close together may give a file the same time
 _CHANGES = {"os.remove", "os.rename", "os.truncate", "os.link", "os.symlink", "shutil.rmtree"}
 _STARTS = {"subprocess.Popen", "os.system", "os.posix_spawn", "os.spawn", "os.startfile"}
 _WATCHED = frozenset({"open", "tempfile.mkdtemp", "tempfile.mkstemp", *_CHANGES, *_STARTS})
@@ -66,7 +68,7 @@ class FolderGuard:
         self._probed = True
         with self._probe:
             self._wait_for(self._probe, exclusive=False)
-            before, writes = self._listing(), _writes_so_far()
+            before, writes = self._settled(), _writes_so_far()
             try:
                 value, error = self.run(call, *arguments), None
             except Exception as raised:  # perhaps over a file that another worker was writing
@@ -79,7 +81,7 @@ class FolderGuard:
             return value
 
         def alone() -> Value:
-            before = self._listing()
+            before = self._settled()
             try:
                 return call(*arguments)
             finally:
@@ -140,7 +142,7 @@ class FolderGuard:
 
     def _wait_for(self, holder: ExitStack, exclusive: bool) -> None:
         self._waiting(True)
-        holder.enter_context(_locked(self._folder, exclusive))
+        holder.enter_context(_locked(self._watched, exclusive))
         self._waiting(False)
 
     def _listing(self) -> dict[Path, tuple[int, int]]:
@@ -152,6 +154,11 @@ class FolderGuard:
                         if entry.is_file() and not _OTHERS_FILES.search(entry.name):
                             found[Path(entry)] = (entry.stat().st_mtime_ns, entry.stat().st_size)
         return found
+
+    def _settled(self) -> dict[Path, tuple[int, int]]:
+        """The listing, without the files that another write could leave looking the same."""
+        recent = time.time_ns() - CLOCK_TICK
+        return {path: state for path, state in self._listing().items() if state[0] < recent}
 
     def _changed_since(self, before: dict[Path, tuple[int, int]]) -> set[Path]:
         changed = {path for path, state in self._listing().items() if before.get(path) != state}
@@ -171,16 +178,21 @@ def _audit(event: str, arguments: tuple[Any, ...]) -> None:
 
 
 @contextmanager
-def _locked(folder: Path, exclusive: bool) -> Iterator[None]:
-    """The folder itself is locked where the system can do that, which leaves no file in it."""
+def _locked(folders: set[Path], exclusive: bool) -> Iterator[None]:
+    """The folders themselves are locked where the system can do that, which leaves no file there.
+
+    The simulator's own is among them, since workers' current folders may differ.
+    """
     with ExitStack() as held:
         try:
             import fcntl
 
-            descriptor = os.open(folder, os.O_RDONLY)
-            held.callback(os.close, descriptor)
-            fcntl.flock(descriptor, fcntl.LOCK_EX if exclusive else fcntl.LOCK_SH)
-            held.callback(fcntl.flock, descriptor, fcntl.LOCK_UN)  # a forked child may share it
+            # In one order everywhere, or two workers could each hold one.
+            for folder in sorted({one.resolve() for one in folders if one.is_dir()}):
+                descriptor = os.open(folder, os.O_RDONLY)
+                held.callback(os.close, descriptor)
+                fcntl.flock(descriptor, fcntl.LOCK_EX if exclusive else fcntl.LOCK_SH)
+                held.callback(fcntl.flock, descriptor, fcntl.LOCK_UN)  # a forked child may share it
         except (ImportError, OSError):
             from filelock import FileLock
 

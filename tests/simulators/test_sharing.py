@@ -1,0 +1,35 @@
+import subprocess
+import sys
+from pathlib import Path
+
+WORKER = """
+import sys, time
+from pathlib import Path
+from cutexp.problems.simulation.sharing import FolderGuard
+
+home, own = Path(sys.argv[1]), sys.argv[2]
+
+def call():
+    (home / "in.txt").write_text(own)
+    time.sleep(0.02)
+    return (home / "in.txt").read_text()
+
+guard = FolderGuard(str(home))
+print("ready", flush=True)
+input()
+print(all([guard.run(call) == own for _ in range(15)]))
+"""
+
+
+def test_workers_in_different_folders_take_turns_at_the_simulators_files():
+    workers = []
+    for name in "ab":
+        Path(name).mkdir()
+        command = [sys.executable, "-c", WORKER, str(Path.cwd()), name]
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        workers.append(subprocess.Popen(command, cwd=name, text=True, **pipes))
+    for worker in workers:
+        worker.stdout.readline()
+    for worker in workers:
+        print(file=worker.stdin, flush=True)
+    assert [worker.communicate(timeout=60)[0] for worker in workers] == ["True\n"] * 2
