@@ -56,6 +56,8 @@ class GateHandler(socketserver.BaseRequestHandler):
         with suppress(OSError):
             while data := server.recv(65536):
                 self.request.sendall(data)
+            # The server closes idle connections. A client that is not told waits for its timeout.
+            self.request.shutdown(socket.SHUT_RDWR)
 
 
 def test_runs_hold_settings_figures_curve_and_front_and_a_deleted_experiment_is_replaced(cli):
