@@ -207,7 +207,8 @@ def test_a_simulator_that_raises_crashes_or_hangs_fails_alone(cli):
         "cluster.workers=2",
     )
     assert run(*study, *faults, "name=s", *NO_EXTRAS).code == 1
-    assert read("s").status.tolist() == ["ok", "partial", "partial", "partial"]
+    # One island's first point fails. Whether the other has a result by then is a matter of timing.
+    assert read("s").status.replace("partial", "failed").tolist() == ["ok", *["failed"] * 3]
     for message, cause in zip(
         read("s").message[1:], ("chatter", "died 2 time(s)", "time_limit=4"), strict=True
     ):
