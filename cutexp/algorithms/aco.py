@@ -11,6 +11,7 @@ from numpy.random import Generator
 
 from cutexp.algorithms.base import Algorithm, Count, Positive, Probability
 from cutexp.pareto.population import Population
+from cutexp.pareto.ranking import THIN
 from cutexp.support.arrays import Points
 from cutexp.support.compiled import kernel
 
@@ -41,7 +42,7 @@ class AntColony(Algorithm[Population]):
         return self.receive(trail, scored)
 
     def receive(self, trail: Population, migrants: Population) -> Population:
-        return trail.join(migrants).thinned(self.population)
+        return trail.best_with(migrants, self.population, THIN)
 
 
 @kernel

@@ -41,4 +41,4 @@ class NSGA2(Algorithm[Population]):
         return ranked.best_with(scored, self.population)
 
     def receive(self, ranked: Population, migrants: Population) -> Population:
-        return ranked.join(migrants).best(self.population)
+        return ranked.best_with(migrants, self.population)

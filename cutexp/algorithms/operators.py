@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from cutexp.pareto.population import Population
 from cutexp.pareto.ranking import ranks
-from cutexp.support.arrays import Floats, Ints, Points
+from cutexp.support.arrays import Floats, Ints, Points, Rows
 from cutexp.support.compiled import inner_loop, kernel
 
 _CELLS = 1024
@@ -37,13 +37,10 @@ def even_price(values: Floats, violation: Floats) -> float:
     return float(price) if price < np.inf else 0.0
 
 
-@kernel
 def tournament(size: int, count: int, rng: Generator) -> Ints:
     """Winners of binary tournaments among `size` rows that stand best first."""
-    winners = np.empty(count, np.int64)
-    for i in range(count):
-        winners[i] = int(min(rng.random(), rng.random()) * size)
-    return winners
+    draws = rng.random(2 * count)
+    return (np.minimum(draws[::2], draws[1::2]) * size).astype(np.int64)
 
 
 def breed(
@@ -92,8 +89,7 @@ def _draw(seed: int, number: int) -> int:
 @inner_loop
 def _root(roots: Floats, bits: int) -> float:
     """Of the draw's upper bits: from the table, but where the root is too steep for one."""
-    place = ((bits >> 11) + 0.5) * (_CELLS / 2**52)
-    cell = int(place)
+    place, cell = ((bits >> 11) + 0.5) * (_CELLS / 2**52), np.uint32(bits >> 53)
     if cell < 4:
         return float((place / _CELLS) ** roots[-1])
     return float(roots[cell] + (place - cell) * (roots[cell + 1] - roots[cell]))
@@ -110,52 +106,62 @@ def _breed(
     seed: int,
 ) -> Points:
     size, width = ranked.shape
-    children, genes = np.empty((count + count % 2, width)), np.empty(width + 1, np.int64)
+    children, genes = np.empty((count + count % 2, width)), np.empty(width + 1, np.uint32)
     for i in range(0, count, 2):
-        drawn, crossing = i * (width + 3), 0
-        mother = ranked[int(min(_draw(seed, drawn), _draw(seed, drawn + 1)) * _UNIT * size)]
-        father = ranked[int(min(_draw(seed, drawn + 2), _draw(seed, drawn + 3)) * _UNIT * size)]
-        for gene in range(width):
-            children[i, gene], children[i + 1, gene] = mother[gene], father[gene]
+        drawn = i * (width + 3)
+        for side in range(2):
+            best = min(_draw(seed, drawn + 2 * side), _draw(seed, drawn + 2 * side + 1))
+            _copy(ranked[int(best * _UNIT * size)], children[i + side])
         if _draw(seed, drawn + 4) * _UNIT < crossover:
-            # Half of the genes cross. Listing them first spares the processor a guess at each.
-            coins = 0
-            for gene in range(width):
-                coins = coins >> 1 if gene % 32 else _draw(seed, drawn + 5 + gene)
-                genes[crossing] = gene
-                crossing += (coins & 1) & (mother[gene] != father[gene])
-        for at in range(crossing):
-            gene, bits = genes[at], _draw(seed, drawn + 5 + width + at)
-            root, side, wider = _root(roots, bits), bits & 1, (bits >> 1) & 1
-            spread = (wider + (1 - wider) * root) / (wider * root + (1 - wider))
-            middle, half = (mother[gene] + father[gene]) / 2, (mother[gene] - father[gene]) / 2
-            children[i + side, gene] = middle + spread * half
-            children[i + 1 - side, gene] = middle - spread * half
+            _cross(children[i], children[i + 1], genes, roots, seed, drawn + 5)
     _mutate(children, mutation, mutation_roots, _draw(seed, -1))
     return children[:count]
 
 
+@inner_loop
+def _copy(source: Floats, target: Floats) -> None:
+    for gene in range(len(source)):
+        target[gene] = source[gene]
+
+
+@inner_loop
+def _cross(one: Floats, other: Floats, genes: Rows, roots: Floats, seed: int, drawn: int) -> None:
+    """Half of the genes cross. Listing them first spares the processor a guess at each."""
+    crossing = np.uint32(0)
+    for start in range(0, len(one), 32):
+        coins = _draw(seed, drawn + start)
+        for gene in range(np.uint32(start), np.uint32(min(start + 32, len(one)))):
+            genes[crossing] = gene
+            crossing, coins = np.uint32(crossing + (coins & (one[gene] != other[gene]))), coins >> 1
+    for at in range(crossing):
+        gene, bits = genes[at], _draw(seed, drawn + len(one) + np.int64(at))  # type: ignore[arg-type]
+        root, wider = _root(roots, bits), float((bits >> 1) & 1)
+        spread = (wider + (1 - wider) * root) / (wider * root + (1 - wider))
+        middle, half = (one[gene] + other[gene]) / 2, (one[gene] - other[gene]) / 2
+        reach = spread * half * (1 - 2 * (bits & 1))
+        one[gene], other[gene] = middle + reach, middle - reach
+
+
 @kernel
 def _mutate(points: Points, rate: float, roots: Floats, seed: int) -> None:
-    width, at, drawn = points.shape[1], -1.0, 0
+    genes, at, drawn = points.reshape(points.size), -1.0, 0
     pace = 1 / np.log1p(-rate)
     while rate > 0:
         # The gap to the next mutated gene is geometric, which saves a draw for each gene.
         at += 1 + np.floor(np.log(1 - _draw(seed, drawn) * _UNIT) * pace)
-        if not at < points.size:
+        if not at < len(genes):
             return
         bits, drawn = _draw(seed, drawn + 1), drawn + 2
-        step = (1 - _root(roots, bits)) * (2 * (bits & 1) - 1)
-        points[int(at) // width, int(at) % width] += step
+        genes[int(at)] += (1 - _root(roots, bits)) * (2 * (bits & 1) - 1)
 
 
 @kernel
 def clipped(points: Points) -> Points:
     """A copy inside the unit cube, or no rows at all if a coordinate is NaN."""
     inside, broken = np.empty(points.shape), False
-    for row in range(len(points)):
-        for column in range(points.shape[1]):
-            value = points[row, column]
-            inside[row, column] = 0.0 if value < 0 else 1.0 if value > 1 else value
-            broken |= value != value
+    given, kept = points.reshape(points.size), inside.reshape(points.size)
+    for at in range(len(given)):
+        value = given[at]
+        kept[at] = 0.0 if value < 0 else 1.0 if value > 1 else value
+        broken |= value != value
     return inside[:0] if broken else inside

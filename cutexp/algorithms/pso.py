@@ -11,7 +11,7 @@ from pydantic import Field
 from cutexp.algorithms.base import Algorithm, Count, Probability
 from cutexp.algorithms.operators import mutate, replace_worst, tournament
 from cutexp.pareto.population import Population
-from cutexp.pareto.ranking import ranks
+from cutexp.pareto.ranking import LEAD, ranks
 from cutexp.support.arrays import Floats, Ints, Points
 from cutexp.support.compiled import kernel
 
@@ -60,7 +60,7 @@ class ParticleSwarm(Algorithm[Swarm]):
             guides.take(chosen, 0),
             self.pull if several else self.attraction,
             several,
-            rng,
+            rng.random((self.population, 4 if several else 2 + 2 * swarm.positions.shape[1])),
         )
         if several:
             moved = round(self.restarts * self.population)
@@ -73,12 +73,12 @@ class ParticleSwarm(Algorithm[Swarm]):
         rows = np.arange(self.population) + self.population * swarm.bests.beats(scored)
         leaders = swarm.leaders
         if scored.objectives.shape[1] > 1:
-            leaders = leaders.join(scored).leading(self.population)
-        return Swarm(scored.points, swarm.velocities, scored.join(swarm.bests).take(rows), leaders)
+            leaders = leaders.best_with(scored, self.population, LEAD)
+        return Swarm(scored.points, swarm.velocities, scored.take_with(swarm.bests, rows), leaders)
 
     def receive(self, swarm: Swarm, migrants: Population) -> Swarm:
         swarm.bests = replace_worst(swarm.bests, migrants)
-        swarm.leaders = swarm.leaders.join(migrants).leading(self.population)
+        swarm.leaders = swarm.leaders.best_with(migrants, self.population, LEAD)
         return swarm
 
 
@@ -103,22 +103,21 @@ def _fly(
     guides: Points,
     attraction: float,
     several: bool,
-    rng: Generator,
+    draws: Floats,
 ) -> tuple[Points, Floats]:
     points, moves = np.empty(positions.shape), np.empty(positions.shape)
     for i in range(len(positions)):
         own = social = attraction
         if several:
-            own, social = own + rng.random() - 0.5, social + rng.random() - 0.5
+            own, social = own + draws[i, 0] - 0.5, social + draws[i, 1] - 0.5
         total, constriction = own + social, 1.0
         if total > 4:
             constriction = 2 / (total - 2 + math.sqrt(total * total - 4 * total))
             # SMPSO's factor has no absolute value, so such a particle moves away.
             constriction = -constriction if several else constriction
-        own_share, social_share = rng.random(), rng.random()
         for gene in range(positions.shape[1]):
-            if not several:
-                own_share, social_share = rng.random(), rng.random()
+            drawn = 2 if several else 2 + 2 * gene
+            own_share, social_share = draws[i, drawn], draws[i, drawn + 1]
             here = positions[i, gene]
             move = constriction * (
                 (SMPSO_INERTIA if several else 1.0) * velocities[i, gene]

@@ -4,11 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from cutexp.pareto.archive import updated
 from cutexp.pareto.population import Population
 from cutexp.support.arrays import Floats
+from cutexp.support.compiled import kernel
 
 FILING = 2_500  # evaluations between updates of the archive, which is cheaper fed in bulk
 
@@ -40,7 +39,7 @@ class Harvest:
         if (end - since) // FILING > max(0, self.evaluations - since) // FILING:
             self.file(unfiled, size)
         self.evaluations = end
-        self.non_finite += int(np.count_nonzero(scored.violation == math.inf))
+        self.non_finite += _count_infinite(scored.violation)
 
     def file(self, unfiled: list[Population], size: int) -> None:
         if any(map(len, unfiled)):
@@ -57,3 +56,11 @@ class Harvest:
         copy.record(scored, waiting, marks, size)
         copy.file(waiting, size)
         return copy
+
+
+@kernel
+def _count_infinite(values: Floats) -> int:
+    count = 0
+    for value in values:
+        count += value == math.inf
+    return count

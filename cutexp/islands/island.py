@@ -133,9 +133,11 @@ class Island:
     def _generation(self, deadline: float) -> bool:
         progress, found = self.progress, self.progress.found
         if progress.asked is None:
-            progress.asked = self._ask()[: self.budget - found.evaluations]
-        scored = self._score(progress.asked[len(progress.partial) :], deadline)
-        if len(scored) < len(progress.asked):
+            unscored = progress.asked = self._ask()[: self.budget - found.evaluations]
+        else:
+            unscored = self.unscored
+        scored = self._score(unscored, deadline)
+        if len(scored.violation) < len(progress.asked):
             scored = progress.partial.join(scored)
             if len(scored) < len(progress.asked):
                 progress.partial = scored

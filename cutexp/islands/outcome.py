@@ -24,15 +24,9 @@ class Outcome:
     non_finite: int
     failed_calls: int = 0
     stopped: str = ""  # the rule that ended it before its budget
-    history: list[Floats] = field(
-        default_factory=list
-    )  # the front at each mark, if no box is known
+    history: list[Floats] = field(default_factory=list)  # each mark's front, if no box is known
     error: str = ""  # why it is only the best so far
     notes: list[str] = field(default_factory=list)  # cautions about its simulator
-
-
-def curve_in(box: Box, history: Sequence[Floats]) -> Floats:
-    return np.array([box.hypervolume(front) for front in history])
 
 
 def combine(harvests: Sequence[Harvest], search: Search, box: Box | None) -> Outcome:
@@ -50,13 +44,17 @@ def combine(harvests: Sequence[Harvest], search: Search, box: Box | None) -> Out
         front,
         closest.part(0, 0) if len(front) else closest.best(1),
         marks,
-        np.array([0.0 if unmeasured else quality(objectives, box) for objectives in fronts]),
+        np.zeros(len(fronts)) if unmeasured else _curve(fronts, box),
         int(marks[-1]),
         max(0, sum(harvest.non_finite for harvest in harvests) - len(failed)),
         len(failed),
         TARGET if TARGET in stops else max(stops),
         fronts if unmeasured else [],
     )
+
+
+def _curve(fronts: Sequence[Floats], box: Box | None) -> Floats:
+    return box.hypervolumes(fronts) if box else np.array([quality(one, None) for one in fronts])
 
 
 def _spent_at_marks(harvests: Sequence[Harvest], search: Search) -> tuple[Ints, list[int]]:

@@ -11,7 +11,8 @@ import numpy as np
 
 from cutexp.pareto.contribution import largest_contributors
 from cutexp.pareto.population import Population
-from cutexp.support.arrays import Flags, Floats, Ints
+from cutexp.pareto.sorting import sort_rows
+from cutexp.support.arrays import Flags, Floats, Ints, Rows
 from cutexp.support.compiled import inner_kernel, inner_loop, kernel
 
 DEFAULT_SIZE = 500  # n points miss about 1/2n of a straight front's box
@@ -21,57 +22,47 @@ _LARGEST = 1e308  # an area that overflows must still go before the front's ends
 
 def updated(archive: Population, new: Sequence[Population], size: int) -> Population:
     everyone = Population.together([archive, *new])
-    return everyone.take(admit(everyone.objectives, everyone.violation, len(archive), size))
+    return everyone.take(admit(everyone.objectives, everyone.violation, size))
 
 
-def admit(objectives: Floats, violation: Floats, held: int, size: int) -> Ints:
-    """The rows to keep, by their first objective. The first `held` are an earlier result."""
+def admit(objectives: Floats, violation: Floats, size: int) -> Ints:
+    """The rows to keep, by their first objective. Of equal points, the earliest stays."""
     if objectives.shape[1] == 2:
-        return _admit_two(objectives, violation, held, size)
-    feasible = np.flatnonzero(violation == 0)
+        return _admit_two(objectives, violation, size)
     if objectives.shape[1] == 1:
+        feasible = np.flatnonzero(violation == 0)
         return feasible[[objectives[feasible, 0].argmin()]] if len(feasible) else feasible
-    order = feasible[np.argsort(objectives[feasible, 0], kind="stable")]
-    rows = _non_dominated(objectives, order)
+    rows = _non_dominated(objectives, violation)
     return rows[largest_contributors(objectives.take(rows, 0), size)] if len(rows) > size else rows
 
 
 def front_of(objectives: Floats, size: int) -> Ints:
     """The rows of an archive that is fed these feasible points."""
-    order = np.argsort(objectives[:, 0], kind="stable")  # sorted points are appended, not inserted
-    return order[admit(objectives.take(order, 0), np.zeros(len(order)), 0, size)]
+    return admit(np.ascontiguousarray(objectives, np.float64), np.zeros(len(objectives)), size)
+
+
+@inner_kernel
+def _sorted_feasible(objectives: Floats, violation: Floats, tie_breaker: int) -> Rows:
+    keys, rows = np.empty((2, len(violation))), np.empty(len(violation), np.uint32)
+    count = 0
+    for row in range(len(violation)):
+        keys[0, row], keys[1, row] = objectives[row, 0], objectives[row, tie_breaker]
+        rows[count] = row
+        count += violation[row] <= 0
+    sort_rows(rows[:count], keys[0], keys[1])
+    return rows[:count]
 
 
 @kernel
-def _admit_two(objectives: Floats, violation: Floats, held: int, size: int) -> Ints:
-    """Keeps the front sorted by its first objective, so each point is placed by bisection."""
-    count, room = held, len(objectives)
-    rows, xs, ys = np.empty(room, np.int64), np.empty(room), np.empty(room)
-    for i in range(count):
-        rows[i], xs[i], ys[i] = i, objectives[i, 0], objectives[i, 1]
-    for i in range(held, room):
-        if violation[i] > 0:
-            continue
-        x, y = objectives[i, 0], objectives[i, 1]
-        at, length = 0, count
-        while length > 1:  # with no branch for the processor to guess
-            half = length // 2
-            at, length = at + half * (xs[at + half - 1] < x), length - half
-        at += length == 1 and xs[at] < x
-        if (at > 0 and ys[at - 1] <= y) or (at < count and xs[at] == x and ys[at] <= y):
-            continue
-        stop = at
-        while stop < count and ys[stop] >= y:
-            stop += 1
-        if stop == at:
-            for j in range(count, at, -1):
-                rows[j], xs[j], ys[j] = rows[j - 1], xs[j - 1], ys[j - 1]
-        elif stop > at + 1:
-            for j in range(count - stop):
-                rows[at + 1 + j], xs[at + 1 + j] = rows[stop + j], xs[stop + j]
-                ys[at + 1 + j] = ys[stop + j]
-        count += 1 - (stop - at)
-        rows[at], xs[at], ys[at] = i, x, y
+def _admit_two(objectives: Floats, violation: Floats, size: int) -> Ints:
+    """In order of the first objective, a point stays if it lowers the second."""
+    order = _sorted_feasible(objectives, violation, np.int64(1))  # type: ignore[arg-type]
+    rows, xs, ys = np.empty(len(order), np.int64), np.empty(len(order)), np.empty(len(order))
+    count, least = 0, math.inf
+    for row in order:
+        rows[count], xs[count], ys[count] = row, objectives[row, 0], objectives[row, 1]
+        count += (objectives[row, 1] < least) | (count == 0)
+        least = min(least, objectives[row, 1])
     if count <= size:
         return rows[:count]
     return _compress(rows, _largest_contributors(xs[:count], ys[:count], size))
@@ -122,8 +113,9 @@ def _replay(tree: Ints, keys: Floats, grown: int) -> None:
 
 
 @kernel
-def _non_dominated(objectives: Floats, order: Ints) -> Ints:
+def _non_dominated(objectives: Floats, violation: Floats) -> Ints:
     """In order of the first objective, only an earlier point or an equal one can dominate."""
+    order = _sorted_feasible(objectives, violation, np.int64(0))  # type: ignore[arg-type]
     rows, count = np.empty(len(order), np.int64), 0
     columns = np.empty((objectives.shape[1], len(order)))
     stairs, steps = np.empty((2, len(order))), 0

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from cutexp.support.arrays import Floats, Ints
+from cutexp.support.arrays import Floats, Ints, Rows
 from cutexp.support.compiled import inner_loop, kernel
 
 _UNIT = 2.0**22  # steps in an objective's usual range
@@ -55,7 +55,7 @@ def _thin(objectives: Floats, low: Floats, span: Floats, size: int, reach: int) 
     count, width = objectives.shape
     room = -(-count // 32) * 32  # whole vectors
     columns, ends = np.empty((max(3, width), room), np.int32), np.empty(width)
-    volume, heap, measured = np.zeros(count), np.empty(count, np.int64), np.empty(count, np.int64)
+    volume, heap, measured = np.zeros(count), np.empty(count, np.uint32), np.empty(count, np.int64)
     for column in range(len(columns)):
         for i in range(room):
             columns[column, i] = 0 if i < count else _GONE
@@ -85,32 +85,58 @@ def _thin(objectives: Floats, low: Floats, span: Floats, size: int, reach: int) 
         _sink(heap, volume, np.int64(0), left)  # type: ignore[arg-type]
     left = 0
     for i in range(count):
-        heap[left] = i
-        left += measured[i] > 0
-    return heap[:left]
+        stays = measured[i] > 0
+        measured[left] = i
+        left += stays
+    return measured[:left]
 
 
 @inner_loop
-def _sink(heap: Ints, keys: Floats, at: int, size: int) -> None:
-    while 2 * at + 1 < size:
-        left, right = 2 * at + 1, min(2 * at + 2, size - 1)
+def _sink(heap: Rows, keys: Floats, at: int, size: int) -> None:
+    place, last, row = np.uint32(at), np.uint32(max(0, size - 1)), heap[at]
+    while 2 * place + 1 < size:
+        left = np.uint32(2 * place + 1)
+        right = min(np.uint32(left + 1), last)
         child = right if keys[heap[right]] < keys[heap[left]] else left
-        if keys[heap[at]] <= keys[heap[child]]:
-            return
-        heap[at], heap[child], at = heap[child], heap[at], child
+        if keys[row] <= keys[heap[child]]:
+            break
+        heap[place], place = heap[child], child
+    heap[place] = row
 
 
 @inner_loop
 def _box(columns: Ints, ends: Floats, own: int, scratch: Ints) -> float:
-    """`scratch` takes the two largest amounts by which each compared point is worse."""
-    first, second, count = scratch[0], scratch[1], scratch.shape[1]
-    start = max(0, min(own - count // 2, columns.shape[1] - count))
+    """`scratch` has two rows, as long as the run of points that is compared."""
+    start = max(0, min(own - scratch.shape[1] // 2, columns.shape[1] - scratch.shape[1]))
+    if len(ends) > 3:
+        return _box_of_many(columns, ends, own, start, scratch)
     xs, ys, zs = columns[0, start:], columns[1, start:], columns[2, start:]
     x, y, z, gone = columns[0, own], columns[1, own], columns[2, own], np.int32(_GONE)
+    columns[0, own] = nearest = gone
+    for i in range(scratch.shape[1]):
+        nearest = min(nearest, max(np.int32(xs[i] - x), np.int32(ys[i] - y), np.int32(zs[i] - z)))
+    columns[0, own] = x
+    if nearest <= 0:
+        return 0.0
+    slack = np.int32(SLACK * nearest)
+    x_far, y_far, z_far = np.int32(x + slack), np.int32(y + slack), np.int32(z + slack)
+    x_next = y_next = z_next = gone
+    for i in range(scratch.shape[1]):
+        past_x, past_y, past_z = xs[i] > x_far, ys[i] > y_far, zs[i] > z_far
+        x_next = min(x_next, xs[i] if past_x > (past_y | past_z) else gone)
+        y_next = min(y_next, ys[i] if past_y > (past_x | past_z) else gone)
+        z_next = min(z_next, zs[i] if past_z > (past_x | past_y) else gone)
+    area = _side(x, x_next - x, ends[0]) * _side(y, y_next - y, ends[1])
+    return area * _side(z, z_next - z, ends[2]) if len(ends) == 3 else area
+
+
+@inner_loop
+def _box_of_many(columns: Ints, ends: Floats, own: int, start: int, scratch: Ints) -> float:
+    """`scratch` takes the two largest amounts by which each compared point is worse."""
+    first, second, count, gone = scratch[0], scratch[1], scratch.shape[1], np.int32(_GONE)
     for i in range(count):
-        dx, dy, dz = np.int32(xs[i] - x), np.int32(ys[i] - y), np.int32(zs[i] - z)
-        first[i], second[i] = max(dx, dy, dz), max(min(dx, dy), min(max(dx, dy), dz))
-    for column in range(3, len(ends)):
+        first[i] = second[i] = -gone
+    for column in range(len(ends)):
         values, value = columns[column, start:], columns[column, own]
         for i in range(count):
             worse = np.int32(values[i] - value)
@@ -126,6 +152,10 @@ def _box(columns: Ints, ends: Floats, own: int, scratch: Ints) -> float:
         for i in range(count):
             worse = np.int32(values[i] - value)
             side = min(side, worse if (second[i] <= slack) & (worse > slack) else gone)
-        end = min(ends[column], max(1.1 * _UNIT, 1.3 * value))
-        volume *= min(side, end - value) / _UNIT
+        volume *= _side(value, side, ends[column])
     return volume
+
+
+@inner_loop
+def _side(value: np.int32, gap: np.int32, end: float) -> float:
+    return min(float(gap), min(end, max(1.1 * _UNIT, 1.3 * float(value))) - float(value)) / _UNIT

@@ -1,6 +1,8 @@
 """Quality of a front as one number."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import moocore
 import numpy as np
@@ -38,15 +40,23 @@ class Box:
         return scaled
 
     def hypervolume(self, objectives: Floats) -> float:
-        if not len(objectives):
-            return 0.0
-        scaled = self.scale(objectives)
-        reference = np.full(len(self.ideal), REFERENCE_POINT)
-        if len(self.ideal) <= MOST_EXACT_OBJECTIVES:
-            return float(moocore.hypervolume(scaled, ref=reference))
-        return float(
-            moocore.hv_approx(scaled, reference, nsamples=APPROXIMATION_SAMPLES, method="DZ2019-HW")
-        )
+        return float(self.hypervolumes([objectives])[0]) if len(objectives) else 0.0
+
+    def hypervolumes(self, fronts: Sequence[Floats]) -> Floats:
+        if not fronts:
+            return np.zeros(0)
+        scaled, start = self.scale(np.concatenate(fronts)), 0
+        reference, volumes = np.full(len(self.ideal), REFERENCE_POINT), np.zeros(len(fronts))
+        for at, stop in enumerate(accumulate(map(len, fronts))):
+            if stop > start:
+                volumes[at], start = _hypervolume(scaled[start:stop], reference), stop
+        return volumes
+
+
+def _hypervolume(scaled: Floats, reference: Floats) -> float:
+    if len(reference) <= MOST_EXACT_OBJECTIVES:
+        return moocore.hypervolume(scaled, ref=reference)
+    return moocore.hv_approx(scaled, reference, nsamples=APPROXIMATION_SAMPLES, method="DZ2019-HW")
 
 
 def quality(objectives: Floats, box: Box | None) -> float:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutexp.pareto.ranking import beats, best_first, leaders, survivors
+from cutexp.pareto.ranking import CUT, LEAD, THIN, beats, best_first, choose
 from cutexp.support.arrays import Flags, Floats, Ints, Points
-from cutexp.support.compiled import kernel
+from cutexp.support.compiled import inner_loop, kernel
 
 
 @dataclass(slots=True)
@@ -57,6 +57,13 @@ class Population:
     def join(self, other: "Population") -> "Population":
         return Population.together((self, other))
 
+    def take_with(self, other: "Population", rows: Ints) -> "Population":
+        """`join` and `take`, without copying the other points."""
+        if self.outputs.shape[1]:
+            return self.join(other).take(rows)
+        own = self.points, self.objectives, self.violation
+        return Population(*_gather(*own, other.points, other.objectives, other.violation, rows))
+
     def replace(self, rows: Ints, others: "Population") -> "Population":
         """A copy with `others` in the place of `rows`."""
         order = np.arange(len(self))
@@ -71,23 +78,18 @@ class Population:
         """The first `count` of `order`."""
         return self.take(best_first(self.objectives, self.violation, count))
 
-    def best_with(self, other: "Population", count: int) -> "Population":
-        """`join` and `best`, without copying the points that lose."""
-        if self.outputs.shape[1]:
-            return self.join(other).best(count)
-        objectives = np.concatenate((self.objectives, other.objectives))
-        violation = np.concatenate((self.violation, other.violation))
-        rows = best_first(objectives, violation, count)
-        points, outputs = _gather(self.points, other.points, rows), np.empty((len(rows), 0))
-        return Population(points, objectives.take(rows, 0), violation.take(rows), outputs)
+    def best_with(self, other: "Population", count: int, way: int = CUT) -> "Population":
+        """`join` and `best`; with `ranking.THIN` or `LEAD`, `thinned` or `leading` instead."""
+        scores = self.objectives, self.violation, other.objectives, other.violation
+        return self.take_with(other, choose(*scores, count, way))
 
     def thinned(self, count: int) -> "Population":
         """Like `best`, but evenly spread: crowding is measured anew after each removal."""
-        return self.take(survivors(self.objectives, self.violation, count))
+        return self.take(best_first(self.objectives, self.violation, count, THIN))
 
     def leading(self, count: int) -> "Population":
         """The non-dominated points, thinned to at most `count`."""
-        return self.take(leaders(self.objectives, self.violation, count))
+        return self.take(best_first(self.objectives, self.violation, count, LEAD))
 
     def beats(self, other: "Population") -> Flags:
         """Row by row: less violation, or both feasible and Pareto-dominating (Deb 2002)."""
@@ -95,10 +97,33 @@ class Population:
 
 
 @kernel
-def _gather(first: Points, second: Points, rows: Ints) -> Points:
-    points = np.empty((len(rows), first.shape[1]))
+def _gather(
+    points: Points,
+    objectives: Floats,
+    violation: Floats,
+    more_points: Points,
+    more_objectives: Floats,
+    more_violation: Floats,
+    rows: Ints,
+) -> tuple[Points, Floats, Floats, Floats]:
+    count, held = len(rows), len(violation)
+    own_points = np.empty((count, points.shape[1]))
+    own_objectives, own_violation = np.empty((count, objectives.shape[1])), np.empty(count)
     for at, row in enumerate(rows):
-        source = first[row] if row < len(first) else second[row - len(first)]
-        for column in range(len(source)):
-            points[at, column] = source[column]
-    return points
+        if not 0 <= row < held + len(more_violation):
+            raise IndexError("no such row")
+        own_violation[at] = (violation if row < held else more_violation)[
+            row - held * (row >= held)
+        ]
+    _copy_rows(points, more_points, rows, own_points)
+    _copy_rows(objectives, more_objectives, rows, own_objectives)
+    return own_points, own_objectives, own_violation, np.empty((count, 0))
+
+
+@inner_loop
+def _copy_rows(first: Floats, second: Floats, rows: Ints, target: Floats) -> None:
+    for at, row in enumerate(rows):
+        later = row >= len(first)
+        source = (second if later else first)[np.uint64(row - len(first) * later)]
+        for column in range(target.shape[1]):
+            target[at, column] = source[column]

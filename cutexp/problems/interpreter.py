@@ -70,15 +70,17 @@ def execute(code: Ints, numbers: Floats, inputs: Floats, wanted: Ints) -> Floats
     results = np.empty((count, len(wanted)))
     for start in range(0, count, block):
         size = min(block, count - start)
-        for i in range(size):
-            for column in range(width):
-                registers[column, i] = inputs[start + i, column]
+        given, written = inputs[start:], results[start:]
+        for column in range(width):
+            for i in range(size):
+                registers[column, i] = given[i, column]
         for row in range(len(code)):
             a, b, c = registers[code[row, 1]], registers[code[row, 2]], registers[code[row, 3]]
             _apply(code[row, 0], a, b, c, registers[first_result + row], size)
-        for i in range(size):
-            for column in range(len(wanted)):
-                results[start + i, column] = registers[wanted[column], i]
+        for column in range(len(wanted)):
+            register = registers[wanted[column]]
+            for i in range(size):
+                written[i, column] = register[i]
     return results
 
 

@@ -266,7 +266,9 @@ class Problem:
     def frame(self, values: Floats, outputs: Floats | None = None) -> "pd.DataFrame":
         import pandas as pd  # slow to import, and workers never need it
 
-        return pd.DataFrame(self.table(values, outputs), copy=False)
+        if any(one.labels or one.type == "integer" for one in self.spec.variables.values()):
+            return pd.DataFrame(self.table(values, outputs), copy=False)
+        return pd.DataFrame(self.compute(self.columns, values, outputs), columns=self.columns)
 
     def to_json(self) -> dict[str, Any]:
         return {

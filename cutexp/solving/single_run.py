@@ -6,7 +6,7 @@ from typing import Any
 from cutexp.algorithms.base import Algorithm
 from cutexp.errors import InputError
 from cutexp.islands.local import run_here
-from cutexp.islands.outcome import Outcome, curve_in
+from cutexp.islands.outcome import Outcome
 from cutexp.islands.plan import Search
 from cutexp.pareto.indicators import Box
 from cutexp.problems.problem import Problem
@@ -37,6 +37,6 @@ def measured_run(
     outcome = run_here(problem, algorithms, search, seed, box, points, max_failed_calls)
     if unknown:
         box = fitting_box(outcome.front.objectives)
-        outcome.curve = curve_in(box, outcome.history)
+        outcome.curve = box.hypervolumes(outcome.history)
         outcome.notes.append(OWN_BOX)
     return outcome, box

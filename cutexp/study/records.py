@@ -8,7 +8,7 @@ import numpy as np
 
 from cutexp.files.secrets import scrubbed
 from cutexp.islands.active_run import ActiveRun
-from cutexp.islands.outcome import Outcome, curve_in
+from cutexp.islands.outcome import Outcome
 from cutexp.pareto.indicators import Box
 from cutexp.problems.assessment import explain_closest
 from cutexp.problems.problem import Problem
@@ -82,7 +82,7 @@ class RunRecord:
         """Whether the curve had to be measured again."""
         if not self.history or self.box == [box.ideal, box.nadir]:
             return False
-        self.curve, self.box = curve_in(box, self.history), [box.ideal, box.nadir]
+        self.curve, self.box = box.hypervolumes(self.history), [box.ideal, box.nadir]
         return True
 
 

@@ -5,5 +5,6 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Rows = NDArray[np.uint32]  # within kernels: an unsigned index needs no test for a negative one
 Flags = NDArray[np.bool_]
 Points = Floats  # one row a point of the unit cube

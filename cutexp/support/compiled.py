@@ -1,6 +1,7 @@
 """The decorator for Numba kernels: cached on disk, and compiled once a machine."""
 
 import time
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +11,7 @@ import numba
 from filelock import FileLock
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import is_jitted
 
 from cutexp.files.places import scratch_folder
 
@@ -19,8 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Function) -> Function:
     """Compile `function` on first use. Division by zero gives inf or NaN, as in NumPy.
 
-    Numba renews a cached kernel only when its own file changes, so a kernel calls only kernels
-    of the same file. No `fastmath`: it orders sums by the processor, and so changes results.
+    No `fastmath`: it orders sums by the processor, and so changes results.
     """
     return _cached(function)
 
@@ -82,7 +83,20 @@ def _jit(**options: Any) -> Any:
     return numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)
 
 
+def _imported_sources(function: Callable[..., Any]) -> set[str]:
+    """The other files whose kernels this one's file can reach."""
+    sources = set()
+    for one in function.__globals__.values():
+        if is_jitted(one) and one.py_func.__globals__ is not function.__globals__:
+            sources |= {one.py_func.__code__.co_filename, *_imported_sources(one.py_func)}
+    return sources
+
+
 def _cached(function: Function, **options: Any) -> Function:
+    # Numba renews a kernel only when its own file changes, and names its cache after it.
+    if sources := sorted(_imported_sources(function)):
+        text = b"".join(Path(source).read_bytes() for source in sources)
+        function.__qualname__ += f"-{zlib.crc32(text):08x}"
     compile_lazily = _jit(cache=True, **options)
     try:
         dispatcher = compile_lazily(function)

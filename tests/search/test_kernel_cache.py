@@ -56,3 +56,18 @@ def test_compiling_is_announced_and_loading_is_not():
     )
     said = [subprocess.check_output([sys.executable, script], text=True).split() for _ in "12"]
     assert said == [["False", "compiling"], ["True"]]
+
+
+def test_a_kernel_is_renewed_when_one_that_it_calls_in_another_file_changes():
+    header = "from cutexp.support.compiled import inner_loop, kernel\n"
+    write("middle.py", f"{header}from far import far\n@inner_loop\ndef middle(): return far()")
+    script = write(
+        "near.py",
+        f"{header}from middle import middle\n@kernel\ndef near(): return middle()\n"
+        "print(near(), sum(near.stats.cache_misses.values()))",
+    )
+    said = []
+    for value in (1, 1, 20):
+        write("far.py", f"{header}@inner_loop\ndef far(): return {value}")
+        said.append(subprocess.check_output([sys.executable, script], text=True).split())
+    assert said == [["1", "1"], ["1", "0"], ["20", "1"]]

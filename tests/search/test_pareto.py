@@ -1,4 +1,7 @@
+from dataclasses import astuple
+
 import moocore
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -6,7 +9,11 @@ from hypothesis import strategies as st
 
 from cutexp.pareto.archive import admit, front_of
 from cutexp.pareto.indicators import Box
-from cutexp.pareto.ranking import best_first, ranks, survivors
+from cutexp.pareto.population import Population
+from cutexp.pareto.ranking import CUT, LEAD, THIN, best_first, ranks
+from cutexp.pareto.sorting import sort_rows
+
+sorted_in_place = numba.njit(lambda rows, first, second: sort_rows(rows, first, second))
 
 
 @st.composite
@@ -38,11 +45,32 @@ def test_ranks_match_peeling_by_definition(case):
         expected[left & ~beats[left].any(axis=0)] = level
         level += 1
     assert ranks(objectives, violation).tolist() == expected.tolist()
-    for select in (best_first, survivors):
+    for way in (CUT, THIN):
         count = (len(violation) + 1) // 2
-        chosen = select(objectives, violation, count)
+        chosen = best_first(objectives, violation, count, way)
         assert len(set(chosen)) == count
         assert expected[chosen].tolist() == sorted(expected)[:count]
+
+
+@given(scores(), st.sampled_from([CUT, THIN, LEAD]))
+def test_choosing_from_two_populations_is_choosing_from_their_union(case, way):
+    objectives, violation = case
+    points = np.arange(2.0 * len(violation)).reshape(-1, 2)
+    everyone = Population(points, objectives, violation, np.empty((len(points), 0)))
+    split, count = len(points) // 3, (len(points) + 1) // 2
+    chosen = everyone.part(0, split).best_with(everyone.part(split), count, way)
+    expected = everyone.take(best_first(objectives, violation, count, way))
+    assert all(map(np.array_equal, astuple(chosen), astuple(expected)))
+
+
+@given(st.integers(0, 10**6), st.integers(0, 700), st.sampled_from([0, 1, 40, 300]))
+def test_rows_are_sorted_stably_however_skewed_their_keys(seed, count, skew):
+    rng = np.random.default_rng(seed)
+    pool = np.append(rng.choice([-1, 1], 200) * 10 ** (skew * rng.random(200)), [-np.inf, np.inf])
+    first, second = rng.choice(pool, count), rng.integers(0, 3, count).astype(float)
+    rows = np.arange(count, dtype=np.uint32)
+    sorted_in_place(rows, first, second)
+    assert rows.tolist() == np.lexsort((second, first)).tolist()
 
 
 def test_crowding_prefers_the_ends_and_then_the_loneliest():
@@ -53,7 +81,7 @@ def test_crowding_prefers_the_ends_and_then_the_loneliest():
 
 def test_thinning_keeps_one_of_a_cluster():
     x = np.array([0, 0.2, 0.49, 0.5, 0.51, 0.8, 1])
-    kept = x[survivors(np.column_stack((x, 1 - x)), np.zeros(7), 5)]
+    kept = x[best_first(np.column_stack((x, 1 - x)), np.zeros(7), 5, THIN)]
     assert sorted(kept.round(1)) == [0, 0.2, 0.5, 0.8, 1]
 
 
@@ -61,9 +89,9 @@ def test_thinning_keeps_one_of_a_cluster():
 def test_archive_holds_each_feasible_non_dominated_point_once(case):
     objectives, violation = case
     half = len(violation) // 2
-    held = objectives[admit(objectives[:half], violation[:half], 0, 500)]
+    held = objectives[admit(objectives[:half], violation[:half], 500)]
     both = np.vstack((held, objectives[half:]))
-    kept = both[admit(both, np.append(np.zeros(len(held)), violation[half:]), len(held), 500)]
+    kept = both[admit(both, np.append(np.zeros(len(held)), violation[half:]), 500)]
     feasible = objectives[violation == 0]
     expected = np.unique(feasible[~dominance(feasible).any(axis=0)], axis=0)
     assert sorted(kept.tolist()) == expected.tolist()
