@@ -5,6 +5,7 @@ import io
 import logging
 import os
 import sys
+from contextlib import nullcontext
 from importlib import import_module
 
 from cutexp.cli.signals import StopSignals
@@ -12,6 +13,7 @@ from cutexp.errors import InputError, StudyError, suggest
 from cutexp.files.plain import for_terminal
 from cutexp.files.secrets import scrubbed
 from cutexp.support.startup import collect_garbage_less
+from cutexp.tracking.launch import writer_ahead
 from cutexp.version import fingerprint
 
 VERBS = ("solve", "list", "evaluate", "fit", "plan", "next", "recommend", "report", "dashboard")
@@ -53,7 +55,7 @@ def program() -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a file gets UTF-8, and no terminal gets an error
         encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
-    code = main(sys.argv[1:])
+    code = main(sys.argv[1:], own_process=True)
     if code > 128:  # a thread may be in the middle of compiling, and must not be waited for
         sys.stdout.flush()
         os._exit(code)
@@ -61,14 +63,14 @@ def program() -> int:
     return code
 
 
-def main(arguments: list[str]) -> int:
+def main(arguments: list[str], own_process: bool = False) -> int:
     logger, warnings = logging.getLogger("cutexp"), _Warnings(logging.WARNING)
     logger.addHandler(warnings)
     logger.propagate = False
     stop = StopSignals()
     try:
         with stop:
-            return _dispatch(arguments)
+            return _dispatch(arguments, own_process)
     except (InputError, StudyError) as error:
         _complain(f"error: {error}")
         return 2 if isinstance(error, InputError) else 1
@@ -83,7 +85,7 @@ def main(arguments: list[str]) -> int:
         logger.propagate = True
 
 
-def _dispatch(arguments: list[str]) -> int:
+def _dispatch(arguments: list[str], own_process: bool) -> int:
     first = arguments[0] if arguments else ""
     if first in VERBS:
         return _run_verb(first, arguments[1:])
@@ -95,7 +97,10 @@ def _dispatch(arguments: list[str]) -> int:
         return 0
     if first and "=" not in first and not first.startswith(("-", "~")):
         raise InputError(f"Unknown command '{first}'. {suggest(first, VERBS)}")
-    return int(import_module("cutexp.cli.study").run(arguments))
+    # A guess, since reading the settings takes the imports that the writer is to run beside.
+    logs = own_process and {"--cfg", "-c", "mlflow.enabled=false"}.isdisjoint(arguments)
+    with writer_ahead() if logs else nullcontext():
+        return int(import_module("cutexp.cli.study").run(arguments))
 
 
 def _run_verb(verb: str, arguments: list[str]) -> int:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic_core import to_json
 
 from cutexp.files.atomic import write_whole
 from cutexp.files.plain import for_spreadsheet
@@ -41,5 +42,13 @@ def csv_lines(columns: Sequence[Any], count: int) -> str:
             quoted = {text: csv_text([[text]])[:-1] for text in set(column.tolist())}
             cells.append([quoted[text] for text in column.tolist()])
         else:
-            cells.append(map(repr if np.isfinite(column).all() else csv_cell, column.tolist()))
-    return "".join(f"{line}\n" for line in map(",".join, zip(*cells, strict=True)))
+            cells.append(_number_cells(column))
+    return "\n".join([*map(",".join, zip(*cells, strict=True)), ""])
+
+
+def _number_cells(column: Any) -> Iterable[str]:
+    """Without an exponent, JSON's digits are those of `repr`, and come several times as fast."""
+    sizes = np.abs(column[column != 0])
+    if len(sizes) and column.dtype.kind == "f" and 1e-4 <= sizes.min() <= sizes.max() < 1e15:
+        return to_json(column.tolist())[1:-1].decode().split(",")
+    return map(repr if np.isfinite(column).all() else csv_cell, column.tolist())

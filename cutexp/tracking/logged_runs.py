@@ -4,12 +4,15 @@ Folders with one name share an experiment, and share the runs that they have in 
 its own, and a run is put away only when no folder has it.
 """
 
+import shutil
 import tempfile
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from time import time_ns
 from typing import Any
+from uuid import uuid4
 
 from cutexp.tracking.client import all_runs  # isort: skip
 
@@ -17,8 +20,9 @@ from mlflow import MlflowClient
 from mlflow.entities import Experiment, Metric, Param, Run, RunTag
 from mlflow.store.artifact.artifact_repo import ArtifactRepository
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
+from mlflow.utils.file_utils import local_file_uri_to_path
 
-from cutexp.tracking.direct import DirectWriter, Point
+from cutexp.tracking.direct import DirectWriter, EndedRun, Point
 from cutexp.tracking.views import CURRENT, FOLDER_TAG, PROBLEM_TAG, safe_key
 
 RUN_TAG, STATE_TAG, OUTDATED_TAG = "cutexp.run", "cutexp.state", "outdated"
@@ -51,6 +55,10 @@ class LoggedRun:
     @property
     def folders(self) -> set[str]:
         return {key for key in self.tags if key.startswith(FOLDER_TAG)}
+
+    def note(self, points: Sequence[Point], params: Mapping[str, str]) -> None:
+        self.metrics |= {key: value for key, value, _ in points}
+        self.box |= {key: value for key, value in params.items() if key.startswith("box.")}
 
 
 class LoggedRuns:
@@ -93,6 +101,21 @@ class LoggedRuns:
         self.by_key[key].append(logged := LoggedRun.of(run))
         return logged
 
+    def add(
+        self, key: str, name: str, tags: dict[str, str], whole: EndedRun, files: dict[str, bytes]
+    ) -> LoggedRun:
+        """A new run that has ended. On SQLite it appears all at once."""
+        if logged := self._add_directly(key, name[:LONGEST_NAME], tags, whole, files):
+            self.by_key[key].append(logged)
+        else:
+            self.complete(logged := self.create(key, name, tags, whole.started), whole, files)
+        return logged
+
+    def complete(self, logged: LoggedRun, whole: EndedRun, files: dict[str, bytes]) -> None:
+        self.log(logged, whole.points, whole.params)
+        self.upload(logged, files)
+        self.close(logged, whole.status, whole.ended)
+
     def claim(self, logged: LoggedRun, name: str, tags: dict[str, str]) -> None:
         """Make a run that is there already this folder's, under its present name."""
         if OUTDATED_TAG in logged.tags:
@@ -120,23 +143,32 @@ class LoggedRuns:
     def log(
         self,
         logged: LoggedRun,
-        points: list[Point],
-        settings: dict[str, Any] | None = None,
+        points: Sequence[Point],
+        params: Mapping[str, str] | None = None,
         time: int | None = None,
     ) -> None:
         """Points carry the run's own start, so MLflow ignores any that it already has."""
-        given, time = as_params(settings or {}), time or logged.started
-        if not (self._direct and self._direct.log(logged.id, points, time, given)):
+        params, time = params or {}, time or logged.started
+        if not (self._direct and self._direct.log({logged.id: points}, time, params)):
             metrics = [Metric(key, value, time, step) for key, value, step in points]
-            self.client.log_batch(logged.id, metrics, [Param(*pair) for pair in given.items()])
-        logged.metrics |= {key: value for key, value, _ in points}
-        logged.box |= {key: value for key, value in given.items() if key.startswith("box.")}
+            self.client.log_batch(logged.id, metrics, [Param(*pair) for pair in params.items()])
+        logged.note(points, params)
+
+    def log_each(self, changes: Sequence[tuple[LoggedRun, Sequence[Point]]]) -> None:
+        """Later values of several runs' figures."""
+        time, by_run = now(), {logged.id: points for logged, points in changes}
+        at_once = self._direct and self._direct.log(by_run, time, {})
+        for logged, points in changes:
+            if at_once:
+                logged.note(points, {})
+            else:
+                self.log(logged, points, time=time)
 
     def upload(self, logged: LoggedRun, files: dict[str, bytes]) -> None:
-        with tempfile.TemporaryDirectory() as folder:
-            for name, content in files.items():
-                Path(folder, name).write_bytes(content)
-            self.artifacts(logged).log_artifacts(folder)
+        if files:
+            with tempfile.TemporaryDirectory() as folder:
+                _write_files(Path(folder), files)
+                self.artifacts(logged).log_artifacts(folder)
 
     def artifacts(self, logged: LoggedRun) -> ArtifactRepository:
         """The client would first fetch the whole run, to learn their address."""
@@ -147,6 +179,27 @@ class LoggedRuns:
         if not (self._direct and self._direct.close(logged.id, status, ended)):
             self.client.set_terminated(logged.id, status, ended)
         logged.status, logged.ended = status, ended
+
+    def _add_directly(
+        self, key: str, name: str, tags: dict[str, str], whole: EndedRun, files: dict[str, bytes]
+    ) -> LoggedRun | None:
+        root, run = self.experiment.artifact_location, uuid4().hex
+        if not (self._direct and root.startswith("file:")):
+            return None
+        own = _shortened(tags | {RUN_TAG: key, self._own: CURRENT, NAME_TAG: name})
+        artifacts, added = f"{root.rstrip('/')}/{run}/artifacts", False
+        folder = Path(local_file_uri_to_path(artifacts))
+        try:
+            _write_files(folder, files)
+            added = self._direct.add(
+                run, self.experiment.experiment_id, name, artifacts, own, whole
+            )
+        finally:
+            if not added:
+                shutil.rmtree(folder.parent, ignore_errors=True)
+        logged = LoggedRun(run, whole.status, whole.started, whole.ended, artifacts, own, {}, {})
+        logged.note(whole.points, whole.params)
+        return logged if added else None
 
     def _tag(self, logged: LoggedRun, tags: dict[str, str]) -> None:
         new = {k: v for k, v in _shortened(tags).items() if logged.tags.get(k) != v}
@@ -173,3 +226,9 @@ def as_params(settings: dict[str, Any]) -> dict[str, str]:
 
 def _shortened(tags: dict[str, str]) -> dict[str, str]:
     return {key: value[:LONGEST_VALUE] for key, value in tags.items()}
+
+
+def _write_files(folder: Path, files: dict[str, bytes]) -> None:
+    for name, content in files.items():
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)

@@ -15,8 +15,15 @@ from cutexp.analysis.measures import quality_name
 from cutexp.analysis.results import ProblemResult, VariantResult, quartiles
 from cutexp.charts.chart import COLOURS
 from cutexp.files.digest import digest
-from cutexp.tracking.direct import Point
-from cutexp.tracking.logged_runs import COLOUR_TAG, STATE_TAG, LoggedRuns, problem_tags
+from cutexp.tracking.direct import EndedRun, Point
+from cutexp.tracking.logged_runs import (
+    COLOUR_TAG,
+    STATE_TAG,
+    LoggedRuns,
+    as_params,
+    now,
+    problem_tags,
+)
 
 MOST_VARIANTS = 100  # of a problem, the best; the UI loads no more at once
 
@@ -36,9 +43,9 @@ def copy_medians(runs: LoggedRuns, results: list[ProblemResult]) -> None:
             if logged := next((one for one in same if one.status == "FINISHED"), None):
                 runs.claim(logged, variant.label, tags)
             else:
-                logged = runs.create(key, variant.label, tags, None)
-                runs.log(logged, points, settings | variant.entry.settings)
-                runs.close(logged, "FINISHED")
+                params = as_params(settings | variant.entry.settings)
+                whole = EndedRun("FINISHED", now(), now(), points, params)
+                logged = runs.add(key, variant.label, tags, whole, {})
             runs.keep_only(key, logged)
     for key in runs.by_key.keys() - wanted:
         runs.keep_only(key, None)

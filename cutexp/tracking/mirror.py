@@ -18,7 +18,7 @@ from cutexp.files.secrets import scrubbed
 from cutexp.study.records import RunRecord
 from cutexp.study.store import Store
 from cutexp.tracking.address import MEDIANS, database_file
-from cutexp.tracking.direct import DirectWriter, Point
+from cutexp.tracking.direct import DirectWriter, EndedRun, Point
 from cutexp.tracking.front_page import NOTE_TAG, REPORT, FrontPage
 from cutexp.tracking.last_logged import Logged, former_place, place_of
 from cutexp.tracking.logged_runs import (
@@ -74,7 +74,7 @@ class Mirror:
         if run not in self._under_way:
             tags = self._tags(run) | {"status": "running"}
             logged = self._runs.create(run, self._name(run), tags, None)
-            self._runs.log(logged, [], self._settings(run))
+            self._runs.log(logged, [], as_params(self._settings(run)))
             self._runs.keep_only(run, logged)
             self._under_way[run] = logged, 0
         logged, last = self._under_way[run]
@@ -124,15 +124,15 @@ class Mirror:
         # All is made ready first, so that the run is open for as short a time as can be.
         points, files = content.metrics(record), content.files(record)
         points += self._measures.get(run, []) if self.ended else []
+        status = _STATUS.get(record.status, "KILLED")
+        started = round(1000 * (record.finished - record.seconds))
+        params = as_params(self._settings(run) | content.box)
+        whole = EndedRun(status, started, _ended(record), points, params)
         logged = next((one for one in known if self._can_complete(one, points, content)), None)
-        if logged:
-            self._runs.claim(logged, self._name(run), tags)
-        else:
-            started = round(1000 * (record.finished - record.seconds))
-            logged = self._runs.create(run, self._name(run), tags, started)
-        self._runs.log(logged, points, self._settings(run) | content.box)
-        self._runs.upload(logged, files)
-        self._close(logged, record)
+        if logged is None:
+            return self._runs.add(run, self._name(run), tags, whole, files)
+        self._runs.claim(logged, self._name(run), tags)
+        self._runs.complete(logged, whole, files)
         return logged
 
     def _can_complete(self, logged: LoggedRun, points: list[Point], content: RunContent) -> bool:
@@ -146,16 +146,16 @@ class Mirror:
             for point in self.client.get_metric_history(logged.id, key)
         )
 
-    def _close(self, logged: LoggedRun, record: RunRecord) -> None:
-        self._runs.close(logged, _STATUS.get(record.status, "KILLED"), _ended(record))
-
     def _settle_measures(self) -> None:
         """They are measured to the best of all runs, so a later run can change them."""
-        for run, points in self._measures.items():
-            for logged in self._runs.by_key[run]:
-                changed = [one for one in points if logged.metrics.get(one[0]) != one[1]]
-                if changed and self._runs.is_own(logged):
-                    self._runs.log(logged, changed, time=now())
+        self._runs.log_each(
+            [
+                (logged, changed)
+                for run, points in self._measures.items()
+                for logged in filter(self._runs.is_own, self._runs.by_key[run])
+                if (changed := [one for one in points if logged.metrics.get(one[0]) != one[1]])
+            ]
+        )
 
     def _put_others_away(self) -> None:
         """Runs that the grid has lost leave the view, and are marked where others succeed them."""

@@ -2,9 +2,7 @@
 
 import json
 import logging
-import os
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -12,11 +10,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from cutexp.files.places import PACKAGE, cache_folder
 from cutexp.files.secrets import scrubbed
-from cutexp.support.processes import OWN_GROUP
 from cutexp.support.wording import counted
 from cutexp.tracking.last_logged import Logged
+from cutexp.tracking.launch import writer
 
 log = logging.getLogger(__name__)
 
@@ -39,22 +36,7 @@ class Tracker:
         self._due: dict[str, float] = {}
         if uri is None:
             return
-        # -P and the path keep a user's own `random.py` in the current folder from being imported.
-        path = [os.environ.get("PYTHONPATH", "")]
-        path += [] if "site-packages" in PACKAGE.parts else [str(PACKAGE.parent)]
-        environment = {"MPLCONFIGDIR": str(cache_folder() / "matplotlib"), **os.environ}
-        environment |= {"PYTHONPATH": os.pathsep.join(filter(None, path))}
-        environment |= {"OPENBLAS_NUM_THREADS": "1"}
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "cutexp.tracking.writer"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            encoding="utf-8",
-            errors="replace",
-            env=environment,
-            **OWN_GROUP,  # Ctrl-C must not cut a run's logging in half
-        )
+        self._process = writer()
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
         self._send(uri=uri, folder=str(folder.resolve()), patience=PATIENCE_SECONDS)

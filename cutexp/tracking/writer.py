@@ -13,6 +13,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
+from queue import SimpleQueue
 from typing import Any
 
 from filelock import FileLock
@@ -106,11 +107,17 @@ def main() -> None:
     # On Windows, a thread that waits on standard input itself holds up the loading of libraries.
     requests = os.fdopen(os.dup(0), encoding="utf-8")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    opening, backlog = json.loads(requests.readline()), Backlog()
-    threading.Thread(target=backlog.read, args=(requests,), daemon=True).start()
+    first, backlog = SimpleQueue[str](), Backlog()
+
+    def listen() -> None:
+        first.put(requests.readline())
+        backlog.read(requests)
+
+    threading.Thread(target=listen, daemon=True).start()
     logging.disable()
     collect_garbage_less()
     import_module("cutexp.tracking.mirror")
+    opening = json.loads(first.get())
     # The writer of a driver that was just killed may still be at its last run.
     with FileLock(Path(opening["folder"], ".mlflow.lock")):
         Writer(opening, backlog).work()

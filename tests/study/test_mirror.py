@@ -15,7 +15,7 @@ from cutexp.study.store import Store
 from cutexp.tracking.address import resolve
 from cutexp.tracking.backlog import Backlog
 from cutexp.tracking.dashboard import find_pages
-from cutexp.tracking.direct import DirectWriter
+from cutexp.tracking.direct import DirectWriter, EndedRun
 from cutexp.tracking.writer import Writer
 from tests.study.logging_here import log_study
 from tests.support import (
@@ -157,28 +157,48 @@ def test_a_curve_grows_while_its_run_is_under_way(study, scale):
 
 
 def test_writing_straight_to_sqlite_stores_what_mlflows_client_would():
-    from cutexp.tracking.logged_runs import LoggedRuns
+    from cutexp.tracking.logged_runs import LoggedRun, LoggedRuns, as_params
 
     client, stored = mlflow_client(), []
+    points = [("a", 2.5, 30), ("a", 1e300, 4), ("b", 7, 0)]
+    params = as_params({"ü+": "x" * 600, "n": 1})
+    whole = EndedRun("FAILED", 5, 9, points, params)
+    experiment = client.get_experiment(
+        client.create_experiment("e", Path("ü 1%25").resolve().as_uri())
+    )
     for direct in (None, DirectWriter.of(Path("mlflow.db"))):
-        runs = LoggedRuns(client, direct, client.get_experiment("0"), "folder", None)
+        runs = LoggedRuns(client, direct, experiment, "folder", None)
         run = runs.create("run", "name", {}, 5)
         for _ in range(2):
-            runs.log(run, [("a", 2.5, 30), ("a", 1e300, 4), ("b", 7, 0)], {"ü+": "x" * 600, "n": 1})
+            runs.log(run, points, params)
         runs.log(run, [("b", -1.0, 0), ("a", 9.0, 10)], time=6)
         runs.close(run, "KILLED", 8)
-        with closing(sqlite3.connect("mlflow.db")) as database:
-            rows = [
-                {cell for cell in enumerate(row) if cell[1] != run.id}
-                for table in ("metrics", "latest_metrics", "params")
-                for row in database.execute(f"SELECT * FROM {table} WHERE run_uuid = ?", [run.id])
-            ]
-        info = client.get_run(run.id).info
-        stored.append((set(map(frozenset, rows)), len(rows), info.status, info.end_time))
+        added = runs.add("other", "n" * 300, {"variant": "ü" * 600}, whole, {"a.csv": b"1"})
+        assert Path(client.download_artifacts(added.id, "a.csv")).read_bytes() == b"1"
+        assert added.tags == LoggedRun.of(client.get_run(added.id)).tags
+        stored.append([rows_of(one.id) for one in (run, added)])
     assert direct
     assert stored[0] == stored[1]
     client.delete_run(run.id)
-    assert not direct.log(run.id, [("a", 1.0, 1)], 9, {})
+    assert not direct.log({run.id: [("a", 1.0, 1)]}, 9, {})
+    client.delete_experiment(experiment.experiment_id)
+    with pytest.raises(Exception, match="active"):
+        runs.add("late", "name", {}, whole, {"a.csv": b"1"})
+    assert len(list(Path("ü 1%25").iterdir())) == 2
+
+
+def rows_of(run):
+    """Of every table that knows runs, with its id left out."""
+    with closing(sqlite3.connect("mlflow.db")) as database:
+        tables = database.execute(
+            "SELECT t.name FROM sqlite_master t, pragma_table_info(t.name) c "
+            "WHERE t.type = 'table' AND c.name = 'run_uuid'"
+        ).fetchall()
+        return sorted(
+            repr((table, row)).replace(run, "")
+            for (table,) in tables
+            for row in database.execute(f"SELECT * FROM {table} WHERE run_uuid = ?", [run])
+        )
 
 
 def test_a_database_without_tables_and_a_damaged_cache_are_made_anew(study, monkeypatch):

@@ -116,7 +116,8 @@ def test_a_run_cut_off_after_its_points_gets_none_twice(cli, monkeypatch):
     cli(*SMALL, *QUICK, "name=s")
     store = Store.find("s")
     mirror = Mirror(f"sqlite:///{Path('mlflow.db').resolve()}", store)
-    monkeypatch.setattr(mirror, "_close", lambda *_: None)
+    monkeypatch.setattr(mirror._runs, "_direct", None)  # as on a server, in several requests
+    monkeypatch.setattr(mirror._runs, "close", lambda *_: None)
     mirror.copy_run(store.manifest.run_ids[0])
     assert [run.info.status for run in mlflow_runs(mlflow_client(), "s")] == ["RUNNING"]
     cli(*SMALL, "name=s")
