@@ -12,8 +12,8 @@ from numpy.random import Generator
 from cutexp.algorithms.base import Algorithm, Count, Positive, Probability
 from cutexp.pareto.population import Population
 from cutexp.pareto.ranking import THIN
-from cutexp.support.arrays import Points
-from cutexp.support.compiled import kernel
+from cutexp.support.arrays import Floats, Points
+from cutexp.support.compiled import inner_loop, kernel
 
 STRAY_STEP = 0.2  # the longest of their deviations, as a share of a range
 
@@ -60,21 +60,34 @@ def _walk(
     for rank in range(size):
         total += math.exp(-0.5 * (rank / (locality * size)) ** 2)
         wheel[rank] = total
-    points, distance = np.empty((ants, width)), np.empty(width)
+    points, distances = np.empty((ants, width)), np.empty((min(size, ants), width))
+    known, measured = np.zeros(size, np.int64), 0  # a guide's row of distances, counted from 1
     for ant in range(ants):
-        guide = np.searchsorted(wheel, rng.random() * total)
+        guide, drawn = 0, rng.random() * total
+        while guide < size - 1 and wheel[guide] < drawn:
+            guide += 1
         for gene in range(width):
-            points[ant, gene], distance[gene] = trail[guide, gene], 0.0
+            points[ant, gene] = trail[guide, gene]
         if ant < strays:
             step = STRAY_STEP * rng.random() ** 2 * rng.standard_normal()
             points[ant, int(rng.random() * width)] += step
             continue
-        for other in range(size):
-            for gene in range(width):
-                distance[gene] += abs(trail[other, gene] - trail[guide, gene])
+        if not known[guide]:
+            _sum_distances(trail, trail[guide], distances[measured])
+            known[guide] = measured = measured + 1
+        distance = distances[known[guide] - 1]
         for gene in range(width):
             # A front never contracts to a point, so its kernels would stay too wide to refine it.
             narrowing = rng.random() ** 3 if several else 1.0
             deviation = narrowing * spread * distance[gene] / (size - 1)
             points[ant, gene] += deviation * rng.standard_normal()
     return points
+
+
+@inner_loop
+def _sum_distances(trail: Points, point: Floats, distance: Floats) -> None:
+    for gene in range(len(point)):
+        total = 0.0
+        for other in range(len(trail)):
+            total += abs(trail[other, gene] - point[gene])
+        distance[gene] = total

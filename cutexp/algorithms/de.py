@@ -16,6 +16,7 @@ from cutexp.algorithms.operators import even_price, replace_worst
 from cutexp.pareto.population import Population
 from cutexp.support.arrays import Floats, Ints, Points
 from cutexp.support.compiled import kernel
+from cutexp.support.draws import Draws, draws_of, uniform
 
 # What holds where a setting is not given: with one objective, and with several.
 WEIGHTS = (0.5, 0.9), (0.5, 0.5)  # each trial draws its own between these
@@ -61,7 +62,7 @@ class DifferentialEvolution(Algorithm[Generation]):
             bases = best_first[: max(2, round(self.elite * len(members)))]
         weights = WEIGHTS[several] if self.weight is None else (self.weight, self.weight)
         rates = CROSSOVERS[several] if self.crossover is None else (self.crossover, self.crossover)
-        return _trials(members.points, bases, weights, rates, TO_THE_BOUND[several], rng)
+        return _trials(members.points, bases, weights, rates, TO_THE_BOUND[several], draws_of(rng))
 
     def tell(self, state: Generation, scored: Population, rng: Generator) -> Generation:
         state.number += 1
@@ -88,24 +89,24 @@ def _trials(
     weights: tuple[float, float],
     crossovers: tuple[float, float],
     to_the_bound: float,
-    rng: Generator,
+    draws: Draws,
 ) -> Points:
     size, width = points.shape
     trials = points.copy()
     for i in range(size):
         base = plus = minus = i
         while base == i:
-            base = bases[int(rng.random() * len(bases))]
+            base = bases[int(uniform(draws) * len(bases))]
         while plus in (i, base):
-            plus = int(rng.random() * size)
+            plus = int(uniform(draws) * size)
         while minus in (i, base, plus):
-            minus = int(rng.random() * size)
-        certain = int(rng.random() * width)
-        weight = weights[0] + rng.random() * (weights[1] - weights[0])
-        crossover = crossovers[1] if rng.random() < RARELY else crossovers[0]
-        reach = 1.0 if rng.random() < to_the_bound else 0.5
+            minus = int(uniform(draws) * size)
+        certain = int(uniform(draws) * width)
+        weight = weights[0] + uniform(draws) * (weights[1] - weights[0])
+        crossover = crossovers[1] if uniform(draws) < RARELY else crossovers[0]
+        reach = 1.0 if uniform(draws) < to_the_bound else 0.5
         for gene in range(width):
-            if gene == certain or rng.random() < crossover:
+            if gene == certain or uniform(draws) < crossover:
                 start = points[base, gene]
                 to = start + weight * (points[plus, gene] - points[minus, gene])
                 inside = min(max(to, 0.0), 1.0)

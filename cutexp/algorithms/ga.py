@@ -15,6 +15,7 @@ from cutexp.algorithms.operators import rank_fitness, replace_worst
 from cutexp.pareto.population import Population
 from cutexp.support.arrays import Floats, Ints, Points
 from cutexp.support.compiled import kernel
+from cutexp.support.draws import Draws, draws_of, uniform
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,8 @@ class BinaryGA(Algorithm[Population]):
         return first
 
     def ask(self, parents: Population, rng: Generator) -> Points:
-        pool = _remainder_sampling(rank_fitness(parents), rng)
-        return _vary(parents.points, pool, self.bits, self.crossover, self.mutation, rng)
+        pool = _remainder_sampling(rank_fitness(parents), draws_of(rng))
+        return _vary(parents.points, pool, self.bits, self.crossover, self.mutation, draws_of(rng))
 
     def tell(self, parents: Population, scored: Population, rng: Generator) -> Population:
         return scored
@@ -43,7 +44,7 @@ class BinaryGA(Algorithm[Population]):
 
 
 @kernel
-def _remainder_sampling(fitness: Floats, rng: Generator) -> Ints:
+def _remainder_sampling(fitness: Floats, draws: Draws) -> Ints:
     """Remainder stochastic sampling without replacement (equation 31), shuffled for mating."""
     size, total = len(fitness), 0.0
     for value in fitness:
@@ -56,19 +57,19 @@ def _remainder_sampling(fitness: Floats, rng: Generator) -> Ints:
             pool[filled] = row
             filled += 1
     while filled < size:
-        row = int(rng.random() * size)
-        if rng.random() < remainder[row]:
+        row = int(uniform(draws) * size)
+        if uniform(draws) < remainder[row]:
             pool[filled], remainder[row] = row, 0.0
             filled += 1
     for last in range(size - 1, 0, -1):
-        other = int(rng.random() * (last + 1))
+        other = int(uniform(draws) * (last + 1))
         pool[last], pool[other] = pool[other], pool[last]
     return pool
 
 
 @kernel
 def _vary(
-    points: Points, pool: Ints, bits: int, crossover: float, mutation: float, rng: Generator
+    points: Points, pool: Ints, bits: int, crossover: float, mutation: float, draws: Draws
 ) -> Points:
     size, width = len(pool), points.shape[1]
     length, largest = width * bits, (1 << bits) - 1
@@ -77,8 +78,8 @@ def _vary(
         for gene in range(width):
             genes[i, gene] = int(points[pool[i], gene] * largest + 0.5)
     for i in range(0, size - 1, 2):
-        if rng.random() < crossover:
-            one, other = int(rng.random() * (length + 1)), int(rng.random() * (length + 1))
+        if uniform(draws) < crossover:
+            one, other = int(uniform(draws) * (length + 1)), int(uniform(draws) * (length + 1))
             for gene in range(width):
                 # The bits of this gene that lie between the two cuts.
                 mask = (largest >> min(max(one - gene * bits, 0), bits)) ^ (
@@ -89,9 +90,9 @@ def _vary(
                 genes[i + 1, gene] ^= differing
     children = np.empty((size, width))
     for i in range(size):
-        if rng.random() < mutation:
-            first = int(rng.random() * length)
-            second = (first + 1 + int(rng.random() * (length - 1))) % length
+        if uniform(draws) < mutation:
+            first = int(uniform(draws) * length)
+            second = (first + 1 + int(uniform(draws) * (length - 1))) % length
             for bit in (first, second):
                 genes[i, bit // bits] ^= 1 << (bit % bits)
         for gene in range(width):

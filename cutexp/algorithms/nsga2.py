@@ -4,17 +4,16 @@ from dataclasses import dataclass
 
 from numpy.random import Generator
 
-from cutexp.algorithms.base import Algorithm, Count, Positive, Probability
+from cutexp.algorithms.base import Algorithm, Positive, Probability, State
 from cutexp.algorithms.operators import breed
 from cutexp.pareto.population import Population
 from cutexp.support.arrays import Points
 
 
 @dataclass(frozen=True)
-class NSGA2(Algorithm[Population]):
-    """The state is the population, best first, so that a tournament compares row numbers."""
+class Breeder(Algorithm[State]):
+    """The variation that NSGA-II and NSGA-III share."""
 
-    population: Count = 100
     crossover: Probability = 1.0
     crossover_index: Positive = 15.0
     mutation: Probability | None = None  # for each gene; one gene a child if not set
@@ -22,20 +21,21 @@ class NSGA2(Algorithm[Population]):
 
     least_population = 2
 
+    def children(self, ranked: Points, rng: Generator) -> Points:
+        rate = 1 / ranked.shape[1] if self.mutation is None else self.mutation
+        crossing = self.crossover, self.crossover_index
+        return breed(ranked, self.population, *crossing, rate, self.mutation_index, rng)
+
+
+@dataclass(frozen=True)
+class NSGA2(Breeder[Population]):
+    """The state is the population, best first, so that a tournament compares row numbers."""
+
     def start(self, first: Population, budget: int, rng: Generator) -> Population:
         return first.best(self.population)
 
     def ask(self, ranked: Population, rng: Generator) -> Points:
-        rate = 1 / ranked.points.shape[1] if self.mutation is None else self.mutation
-        return breed(
-            ranked.points,
-            self.population,
-            self.crossover,
-            self.crossover_index,
-            rate,
-            self.mutation_index,
-            rng,
-        )
+        return self.children(ranked.points, rng)
 
     def tell(self, ranked: Population, scored: Population, rng: Generator) -> Population:
         return ranked.best_with(scored, self.population)

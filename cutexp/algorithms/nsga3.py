@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from cutexp.algorithms.base import Algorithm, Positive, Probability
+from cutexp.algorithms.base import Positive
 from cutexp.algorithms.directions import directions, nearest_directions
-from cutexp.algorithms.operators import breed
+from cutexp.algorithms.nsga2 import Breeder
 from cutexp.pareto.population import Population
 from cutexp.pareto.ranking import ranks
 from cutexp.support.arrays import Floats, Ints, Points
@@ -26,13 +26,8 @@ class Niches:
 
 
 @dataclass(frozen=True)
-class NSGA3(Algorithm[Niches]):
-    crossover: Probability = 1.0
+class NSGA3(Breeder[Niches]):
     crossover_index: Positive = 30.0
-    mutation: Probability | None = None  # for each gene; one gene a child if not set
-    mutation_index: Positive = 20.0
-
-    least_population = 2
 
     def start(self, first: Population, budget: int, rng: Generator) -> Niches:
         nothing = first.objectives[:0]
@@ -40,17 +35,7 @@ class NSGA3(Algorithm[Niches]):
         return self.tell(niches, first, rng)
 
     def ask(self, niches: Niches, rng: Generator) -> Points:
-        points = niches.members.points
-        rate = 1 / points.shape[1] if self.mutation is None else self.mutation
-        return breed(
-            points,
-            self.population,
-            self.crossover,
-            self.crossover_index,
-            rate,
-            self.mutation_index,
-            rng,
-        )
+        return self.children(niches.members.points, rng)
 
     def tell(self, niches: Niches, scored: Population, rng: Generator) -> Niches:
         everyone = niches.members.join(scored)

@@ -9,6 +9,7 @@ from cutexp.pareto.population import Population
 from cutexp.pareto.ranking import ranks
 from cutexp.support.arrays import Floats, Ints, Points, Rows
 from cutexp.support.compiled import inner_loop, kernel
+from cutexp.support.draws import Draws, uniform
 
 _CELLS = 1024
 _UNIT = (1 - 2**-52) / 2**63  # turns a draw into a number below 1
@@ -37,10 +38,13 @@ def even_price(values: Floats, violation: Floats) -> float:
     return float(price) if price < np.inf else 0.0
 
 
-def tournament(size: int, count: int, rng: Generator) -> Ints:
+@kernel
+def tournament(size: int, count: int, draws: Draws) -> Ints:
     """Winners of binary tournaments among `size` rows that stand best first."""
-    draws = rng.random(2 * count)
-    return (np.minimum(draws[::2], draws[1::2]) * size).astype(np.int64)
+    winners = np.empty(count, np.int64)
+    for i in range(count):
+        winners[i] = int(min(uniform(draws), uniform(draws)) * size)
+    return winners
 
 
 def breed(
@@ -66,7 +70,7 @@ def mutate(points: Points, rate: float, index: float, rng: Generator) -> None:
 
 
 def _seed(rng: Generator) -> int:
-    """Handing a generator to a kernel, and each draw from it there, cost more than breeding."""
+    """A call to the generator for each draw would cost more than the rest of breeding."""
     return int(rng.bit_generator.random_raw()) >> 1
 
 

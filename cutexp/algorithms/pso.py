@@ -14,6 +14,7 @@ from cutexp.pareto.population import Population
 from cutexp.pareto.ranking import LEAD, ranks
 from cutexp.support.arrays import Floats, Ints, Points
 from cutexp.support.compiled import kernel
+from cutexp.support.draws import Draws, draws_of, uniform
 
 TOP_SPEED = 0.5  # of a range, in one move
 SMPSO_INERTIA = 0.1
@@ -46,10 +47,10 @@ class ParticleSwarm(Algorithm[Swarm]):
         )
 
     def ask(self, swarm: Swarm, rng: Generator) -> Points:
-        several = swarm.bests.objectives.shape[1] > 1
+        several, draws = swarm.bests.objectives.shape[1] > 1, draws_of(rng)
         if several:
             guides = swarm.leaders.points
-            chosen = tournament(len(guides), self.population, rng)
+            chosen = tournament(len(guides), self.population, draws)
         else:
             guides = swarm.bests.points
             chosen = _ring_leaders(ranks(swarm.bests.objectives, swarm.bests.violation))
@@ -60,7 +61,7 @@ class ParticleSwarm(Algorithm[Swarm]):
             guides.take(chosen, 0),
             self.pull if several else self.attraction,
             several,
-            rng.random((self.population, 4 if several else 2 + 2 * swarm.positions.shape[1])),
+            draws,
         )
         if several:
             moved = round(self.restarts * self.population)
@@ -103,21 +104,22 @@ def _fly(
     guides: Points,
     attraction: float,
     several: bool,
-    draws: Floats,
+    draws: Draws,
 ) -> tuple[Points, Floats]:
     points, moves = np.empty(positions.shape), np.empty(positions.shape)
     for i in range(len(positions)):
         own = social = attraction
         if several:
-            own, social = own + draws[i, 0] - 0.5, social + draws[i, 1] - 0.5
+            own, social = own + uniform(draws) - 0.5, social + uniform(draws) - 0.5
         total, constriction = own + social, 1.0
         if total > 4:
             constriction = 2 / (total - 2 + math.sqrt(total * total - 4 * total))
             # SMPSO's factor has no absolute value, so such a particle moves away.
             constriction = -constriction if several else constriction
+        own_share, social_share = uniform(draws), uniform(draws)
         for gene in range(positions.shape[1]):
-            drawn = 2 if several else 2 + 2 * gene
-            own_share, social_share = draws[i, drawn], draws[i, drawn + 1]
+            if not several:
+                own_share, social_share = uniform(draws), uniform(draws)
             here = positions[i, gene]
             move = constriction * (
                 (SMPSO_INERTIA if several else 1.0) * velocities[i, gene]

@@ -10,6 +10,7 @@ from cutexp.algorithms.operators import rank_fitness, replace_worst
 from cutexp.pareto.population import Population
 from cutexp.support.arrays import Floats, Points
 from cutexp.support.compiled import kernel
+from cutexp.support.draws import Draws, draws_of, uniform
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class RealCodedGA(Algorithm[Population]):
 
     def ask(self, parents: Population, rng: Generator) -> Points:
         wheel = rank_fitness(parents).cumsum()
-        return _breed(parents.points, wheel, self.crossover, self.mutation, rng)
+        return _breed(parents.points, wheel, self.crossover, self.mutation, draws_of(rng))
 
     def tell(self, parents: Population, scored: Population, rng: Generator) -> Population:
         return scored
@@ -38,18 +39,18 @@ class RealCodedGA(Algorithm[Population]):
 
 @kernel
 def _breed(
-    points: Points, wheel: Floats, crossover: float, mutation: float, rng: Generator
+    points: Points, wheel: Floats, crossover: float, mutation: float, draws: Draws
 ) -> Points:
     size, width = points.shape
     children = np.empty((size + size % 2, width))
     for i in range(0, size, 2):
-        one = points[np.searchsorted(wheel, rng.random() * wheel[-1])]
-        other = points[np.searchsorted(wheel, rng.random() * wheel[-1])]
-        share = rng.random() if rng.random() < crossover else 1.0
+        one = points[np.searchsorted(wheel, uniform(draws) * wheel[-1])]
+        other = points[np.searchsorted(wheel, uniform(draws) * wheel[-1])]
+        share = uniform(draws) if uniform(draws) < crossover else 1.0
         for gene in range(width):
             children[i, gene] = share * one[gene] + (1 - share) * other[gene]
             children[i + 1, gene] = share * other[gene] + (1 - share) * one[gene]
     for i in range(size):
-        if rng.random() < mutation:
-            children[i, int(rng.random() * width)] = rng.random()
+        if uniform(draws) < mutation:
+            children[i, int(uniform(draws) * width)] = uniform(draws)
     return children[:size]

@@ -33,7 +33,6 @@ def ranks(objectives: Floats, violation: Floats) -> Ints:
     return best_first(objectives, violation, len(violation), _RANK)
 
 
-@kernel
 def choose(
     objectives: Floats,
     violation: Floats,
@@ -43,12 +42,24 @@ def choose(
     way: int,
 ) -> Ints:
     """`best_first` of two tables, as if the second stood below the first."""
-    width, size = objectives.shape[1], len(violation) + len(more_violation)
-    table = np.empty((width + 2, size))
-    columns, broken, closeness = table[:width], table[width], table[width + 1]
-    _transpose(objectives, violation, table, np.int64(0))  # type: ignore[arg-type]
-    _transpose(more, more_violation, table, len(violation))
-    rank, order = _fronts(columns, broken)
+    many = objectives.shape[1] > 2 or None
+    return _choose(objectives, violation, more, more_violation, count, way, many)
+
+
+@kernel
+def _choose(
+    objectives: Floats,
+    violation: Floats,
+    more: Floats,
+    more_violation: Floats,
+    count: int,
+    way: int,
+    many: bool | None,
+) -> Ints:
+    """With None for `many`, Numba compiles nothing that only three objectives need."""
+    table = as_columns(objectives, violation, more, more_violation)
+    columns, broken, closeness, size = table[:-2], table[-2], table[-1], table.shape[1]
+    rank, order = _fronts(columns, broken, many)
     count = min(count, size)
     chosen, start = np.empty(count, np.int64), 0
     if way == _RANK:
@@ -61,7 +72,7 @@ def choose(
             stop += 1
         front = order[start:stop]
         if len(front) > 2 and broken[front[0]] <= 0:
-            distance = crowding(front, columns, len(front) if way == CUT else count - start)
+            distance = crowding(front, columns, len(front) if way == CUT else count - start, many)
             for place in range(len(front)):
                 closeness[front[place]] = -distance[place]
             sort_rows(front, closeness, closeness)
@@ -73,16 +84,25 @@ def choose(
     return chosen
 
 
-@inner_loop
-def _transpose(objectives: Floats, violation: Floats, table: Floats, start: int) -> None:
-    for column in range(len(table) - 1):
-        target = table[column, start:]
-        for row in range(len(violation)):
-            target[row] = objectives[row, column] if column < len(table) - 2 else violation[row]
+@inner_kernel
+def as_columns(
+    objectives: Floats, violation: Floats, more: Floats, more_violation: Floats
+) -> Floats:
+    """A row for each objective of both tables, one for their violation, and one to work in."""
+    table = np.empty((objectives.shape[1] + 2, len(violation) + len(more_violation)))
+    for scores, broken, start in (
+        (objectives, violation, 0),
+        (more, more_violation, len(violation)),
+    ):
+        for column in range(len(table) - 1):
+            target = table[column, start:]
+            for row in range(len(broken)):
+                target[row] = scores[row, column] if column < len(table) - 2 else broken[row]
+    return table
 
 
 @inner_kernel
-def _fronts(columns: Floats, violation: Floats) -> tuple[Rows, Rows]:
+def _fronts(columns: Floats, violation: Floats, many: bool | None) -> tuple[Rows, Rows]:
     """Each row's rank, and the rows by rank and then by their objectives."""
     count, room = len(violation), np.empty(4 * len(violation) + 1, np.uint32)
     rank, order = room[:count], room[count : 2 * count]
@@ -97,7 +117,7 @@ def _fronts(columns: Floats, violation: Floats) -> tuple[Rows, Rows]:
     second = columns[min(1, len(columns) - 1)]
     sort_rows(feasible, columns[0], second)
     sort_rows(infeasible, violation, violation)
-    if len(columns) <= 2:
+    if many is None:
         fronts = _rank_two(feasible, columns[0], second, rank, np.empty(count + 1))
     else:
         fronts = _rank_many(feasible, columns, rank)

@@ -91,11 +91,15 @@ def quick() -> None:
 
 def sweep() -> None:
     timed(ROOT, "-m", "cutexp", SWEEP, "seeds=1")
-    ours, alone = timed(ROOT, "-m", "cutexp", SWEEP), timed(ROOT, "-c", MLFLOW_ALONE)
-    show("jabri_sweep, until its ranking", ours.ranking)
-    show("  until its end", ours.end)
-    show(f"MLflow alone: its start, and {SWEEP_RUNS} runs", alone.end)
-    judge("times MLflow alone", ours.end / alone.end, most=1.3)
+    turns = [
+        (timed(ROOT, "-m", "cutexp", SWEEP), timed(ROOT, "-c", MLFLOW_ALONE)) for _ in range(TURNS)
+    ]
+    end = statistics.median(ours.end for ours, _ in turns)
+    alone = statistics.median(theirs.end for _, theirs in turns)
+    show("jabri_sweep, until its ranking", statistics.median(ours.ranking for ours, _ in turns))
+    show("  until its end", end)
+    show(f"MLflow alone: its start, and {SWEEP_RUNS} runs", alone)
+    judge("times MLflow alone", end / alone, most=1.3)
 
 
 def compiling() -> None:

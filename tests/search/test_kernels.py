@@ -2,6 +2,7 @@
 
 import math
 
+import numba
 import numpy as np
 import pytest
 from scipy import stats
@@ -9,6 +10,7 @@ from scipy import stats
 from cutexp.algorithms.operators import breed, mutate
 from cutexp.problems.graph import Graph
 from cutexp.problems.interpreter import Op
+from cutexp.support.draws import draws_of, uniform
 
 ODD = [
     0.0,
@@ -80,3 +82,12 @@ def test_mutation_steps_as_published(rate):
     tail = (1 - np.abs(steps)) ** 21 / 2
     assert (points != 0).mean(axis=0) == pytest.approx([rate] * 10, rel=0.2)
     assert stats.kstest(np.where(steps < 0, tail, 1 - tail), "uniform").pvalue > 0.01
+
+
+def test_a_kernel_draws_what_its_generator_would():
+    def two(draws):
+        return uniform(draws), uniform(draws)
+
+    rng = np.random.default_rng(3)
+    drawn = [*two(draws_of(rng)), *numba.njit(lambda d: [uniform(d), uniform(d)])(draws_of(rng))]
+    assert [*drawn, rng.random()] == np.random.default_rng(3).random(5).tolist()

@@ -13,6 +13,7 @@ from cutexp.algorithms.operators import even_price
 from cutexp.pareto.population import Population
 from cutexp.support.arrays import Floats, Ints, Points
 from cutexp.support.compiled import kernel
+from cutexp.support.draws import Draws, draws_of, uniform
 
 MEMORY = 5
 SMALLEST = 8  # members
@@ -51,7 +52,7 @@ class Shade:
         return _spread(members) <= ALIKE * self.first_spread
 
     def ask(self, rng: Generator) -> Points:
-        trials, self.rates = _trials(self.members.points, self.beaten, self.memory, rng)
+        trials, self.rates = _trials(self.members.points, self.beaten, self.memory, draws_of(rng))
         return trials
 
     def tell(self, scored: Population) -> None:
@@ -86,28 +87,28 @@ def _spread(members: Population) -> float:
 
 
 @kernel
-def _trials(
-    points: Points, beaten: Points, memory: Floats, rng: Generator
-) -> tuple[Points, Floats]:
+def _trials(points: Points, beaten: Points, memory: Floats, draws: Draws) -> tuple[Points, Floats]:
     """current-to-pbest/1/bin."""
     size, width = points.shape
     trials, rates = points.copy(), np.empty((size, 2))
     for i in range(size):
-        remembered, weight = int(rng.random() * len(memory)), 0.0
+        remembered, weight = int(uniform(draws) * len(memory)), 0.0
         while weight <= 0:
-            weight = memory[remembered, 0] + 0.1 * math.tan(math.pi * (rng.random() - 0.5))
+            weight = memory[remembered, 0] + 0.1 * math.tan(math.pi * (uniform(draws) - 0.5))
         weight = min(weight, 1.0)
-        crossover = min(max(memory[remembered, 1] + 0.25 * (rng.random() - rng.random()), 0.0), 1.0)
+        crossover = min(
+            max(memory[remembered, 1] + 0.25 * (uniform(draws) - uniform(draws)), 0.0), 1.0
+        )
         rates[i, 0], rates[i, 1] = weight, crossover
-        leader, plus, minus = int(rng.random() * max(2, ELITE * size)), i, i
+        leader, plus, minus = int(uniform(draws) * max(2, ELITE * size)), i, i
         while plus == i:
-            plus = int(rng.random() * size)
+            plus = int(uniform(draws) * size)
         while minus in (i, plus):
-            minus = int(rng.random() * (size + len(beaten)))
+            minus = int(uniform(draws) * (size + len(beaten)))
         other = points[minus] if minus < size else beaten[minus - size]
-        certain, reach = int(rng.random() * width), 1.0 if rng.random() < TO_THE_BOUND else 0.5
+        certain, reach = int(uniform(draws) * width), 1.0 if uniform(draws) < TO_THE_BOUND else 0.5
         for gene in range(width):
-            if gene == certain or rng.random() < crossover:
+            if gene == certain or uniform(draws) < crossover:
                 here = points[i, gene]
                 to = here + weight * (
                     points[leader, gene] - here + points[plus, gene] - other[gene]
