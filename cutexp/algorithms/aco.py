@@ -56,12 +56,12 @@ def _walk(
     rng: Generator,
 ) -> Points:
     size, width = trail.shape
+    points, distances = np.empty((ants, width)), np.empty((ants, width))
+    known, measured = np.empty(size, np.int64), 0  # a guide's row of distances, counted from 1
     wheel, total = np.empty(size), 0.0
     for rank in range(size):
         total += math.exp(-0.5 * (rank / (locality * size)) ** 2)
-        wheel[rank] = total
-    points, distances = np.empty((ants, width)), np.empty((min(size, ants), width))
-    known, measured = np.zeros(size, np.int64), 0  # a guide's row of distances, counted from 1
+        wheel[rank], known[rank] = total, 0
     for ant in range(ants):
         guide, drawn = 0, rng.random() * total
         while guide < size - 1 and wheel[guide] < drawn:

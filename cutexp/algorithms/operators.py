@@ -148,24 +148,29 @@ def _cross(one: Floats, other: Floats, genes: Rows, roots: Floats, seed: int, dr
 
 @kernel
 def _mutate(points: Points, rate: float, roots: Floats, seed: int) -> None:
-    genes, at, drawn = points.reshape(points.size), -1.0, 0
+    width, at, drawn = np.uint64(points.shape[1]), -1.0, 0
     pace = 1 / np.log1p(-rate)
     while rate > 0:
         # The gap to the next mutated gene is geometric, which saves a draw for each gene.
         at += 1 + np.floor(np.log(1 - _draw(seed, drawn) * _UNIT) * pace)
-        if not at < len(genes):
+        if not at < points.size:
             return
         bits, drawn = _draw(seed, drawn + 1), drawn + 2
-        genes[int(at)] += (1 - _root(roots, bits)) * (2 * (bits & 1) - 1)
+        step = (1 - _root(roots, bits)) * (2 * (bits & 1) - 1)
+        points[np.uint64(at) // width, np.uint64(at) % width] += step
+
+
+def clipped(points: Points) -> Points:
+    """A copy inside the unit cube, or no rows at all if a coordinate is NaN."""
+    inside = np.empty(points.shape)
+    return inside if _clip(points.ravel(), inside.ravel()) else inside[:0]
 
 
 @kernel
-def clipped(points: Points) -> Points:
-    """A copy inside the unit cube, or no rows at all if a coordinate is NaN."""
-    inside, broken = np.empty(points.shape), False
-    given, kept = points.reshape(points.size), inside.reshape(points.size)
-    for at in range(len(given)):
-        value = given[at]
-        kept[at] = 0.0 if value < 0 else 1.0 if value > 1 else value
-        broken |= value != value
-    return inside[:0] if broken else inside
+def _clip(values: Floats, inside: Floats) -> bool:
+    whole = True
+    for at in range(len(values)):
+        value = values[at]
+        inside[at] = 0.0 if value < 0 else 1.0 if value > 1 else value
+        whole &= value == value
+    return whole

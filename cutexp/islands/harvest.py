@@ -61,6 +61,6 @@ class Harvest:
 @kernel
 def _count_infinite(values: Floats) -> int:
     count = 0
-    for value in values:
-        count += value == math.inf
+    for at in range(len(values)):
+        count += values[at] == math.inf
     return count

@@ -12,7 +12,7 @@ import numpy as np
 from cutexp.pareto.contribution import largest_contributors
 from cutexp.pareto.population import Population
 from cutexp.pareto.sorting import sort_rows
-from cutexp.support.arrays import Flags, Floats, Ints, Rows
+from cutexp.support.arrays import Floats, Ints, Rows
 from cutexp.support.compiled import inner_kernel, inner_loop, kernel
 
 DEFAULT_SIZE = 500  # n points miss about 1/2n of a straight front's box
@@ -43,73 +43,77 @@ def front_of(objectives: Floats, size: int) -> Ints:
 
 @inner_kernel
 def _sorted_feasible(objectives: Floats, violation: Floats, tie_breaker: int) -> Rows:
-    keys, rows = np.empty((2, len(violation))), np.empty(len(violation), np.uint32)
-    count = 0
+    first, second = np.empty(len(violation)), np.empty(len(violation))
+    rows, count = np.empty(len(violation), np.uint32), 0
     for row in range(len(violation)):
-        keys[0, row], keys[1, row] = objectives[row, 0], objectives[row, tie_breaker]
-        rows[count] = row
+        first[row], second[row], rows[count] = objectives[row, 0], objectives[row, tie_breaker], row
         count += violation[row] <= 0
-    sort_rows(rows[:count], keys[0], keys[1])
-    return rows[:count]
+    rows = rows[:count]
+    sort_rows(rows, first, second)
+    return rows
 
 
 @kernel
 def _admit_two(objectives: Floats, violation: Floats, size: int) -> Ints:
     """In order of the first objective, a point stays if it lowers the second."""
-    order = _sorted_feasible(objectives, violation, np.int64(1))  # type: ignore[arg-type]
-    rows, xs, ys = np.empty(len(order), np.int64), np.empty(len(order)), np.empty(len(order))
+    order = _sorted_feasible(objectives, violation, objectives.shape[1] - 1)
     count, least = 0, math.inf
-    for row in order:
-        rows[count], xs[count], ys[count] = row, objectives[row, 0], objectives[row, 1]
+    for at in range(len(order)):
+        order[count] = row = order[at]
         count += (objectives[row, 1] < least) | (count == 0)
         least = min(least, objectives[row, 1])
-    if count <= size:
-        return rows[:count]
-    return _compress(rows, _largest_contributors(xs[:count], ys[:count], size))
+    left, right = np.empty(count, np.uint32), np.empty(count, np.uint32)
+    for at in range(count):
+        left[at], right[at] = at - 1, at + 1
+    if count > size:
+        room = np.empty(count), np.empty(2 * count, np.uint32)
+        _unlink_least(objectives, order, left, right, room[0], room[1], count - size)
+    rows, place = np.empty(min(count, size), np.int64), np.uint32(0)
+    for at in range(len(rows)):
+        rows[at], place = order[place], right[place]
+    return rows
 
 
-@inner_kernel
-def _largest_contributors(xs: Floats, ys: Floats, size: int) -> Flags:
-    count = len(xs)
-    left, right = np.empty(count, np.int64), np.empty(count, np.int64)
-    area, tree = np.empty(count), np.empty(2 * count, np.int64)
-    kept = np.empty(count, np.bool_)
-    for i in range(count):
-        left[i], right[i], kept[i] = i - 1, i + 1, True
-        area[i] = math.inf
-        if 0 < i < count - 1:
-            area[i] = min((xs[i + 1] - xs[i]) * (ys[i - 1] - ys[i]), _LARGEST)
-    _plant(tree, area)
-    for _ in range(count - size):
+@inner_loop
+def _unlink_least(
+    objectives: Floats, order: Rows, left: Rows, right: Rows, area: Floats, tree: Rows, drop: int
+) -> None:
+    """`tree` is a tournament, in which `tree[1]` is the place of the smallest area."""
+    count = len(area)
+    for at in range(count):
+        area[at], tree[count + at] = _area(objectives, order, left, right, np.uint32(at)), at
+    for at in range(1, count):
+        _play(tree, area, count - at)
+    for _ in range(drop):
         gone = tree[1]
-        kept[gone], area[gone] = False, math.inf
         right[left[gone]], left[right[gone]] = right[gone], left[gone]
-        _replay(tree, area, gone)
-        for i in (left[gone], right[gone]):
-            if 0 < i < count - 1:
-                area[i] = min((xs[right[i]] - xs[i]) * (ys[left[i]] - ys[i]), _LARGEST)
-                _replay(tree, area, i)
-    return kept
+        _raise(tree, area, gone, math.inf)
+        _raise(tree, area, left[gone], _area(objectives, order, left, right, left[gone]))
+        _raise(tree, area, right[gone], _area(objectives, order, left, right, right[gone]))
 
 
 @inner_loop
-def _plant(tree: Ints, keys: Floats) -> None:
-    """A tournament tree: `tree[1]` is the place of the smallest key."""
-    for i in range(len(keys)):
-        tree[len(keys) + i] = i
-    for node in range(len(keys) - 1, 0, -1):
-        one, other = tree[2 * node], tree[2 * node + 1]
-        tree[node] = other if keys[other] < keys[one] else one
+def _area(objectives: Floats, order: Rows, left: Rows, right: Rows, place: np.uint32) -> float:
+    if (place == 0) | (place == len(left) - 1):
+        return math.inf
+    width = objectives[order[right[place]], 0] - objectives[order[place], 0]
+    height = objectives[order[left[place]], 1] - objectives[order[place], 1]
+    return float(min(width * height, _LARGEST))
 
 
 @inner_loop
-def _replay(tree: Ints, keys: Floats, grown: int) -> None:
+def _play(tree: Rows, keys: Floats, node: int) -> None:
+    one, other = tree[2 * node], tree[2 * node + 1]
+    tree[node] = other if keys[other] < keys[one] else one
+
+
+@inner_loop
+def _raise(tree: Rows, keys: Floats, place: int, key: float) -> None:
     """Only the matches that a key had won can change when it grows."""
-    node = (len(keys) + grown) // 2
-    while node >= 1 and tree[node] == grown:
-        one, other = tree[2 * node], tree[2 * node + 1]
-        tree[node] = other if keys[other] < keys[one] else one
-        node //= 2
+    keys[place], node = key, (len(keys) + place) >> 1
+    while node >= 1 and tree[node] == place:
+        _play(tree, keys, node)
+        node >>= 1
 
 
 @kernel
@@ -180,13 +184,3 @@ def _is_dominated(columns: Floats, count: int, own: Floats) -> bool:
             if column == len(own):
                 return True
     return False
-
-
-@inner_kernel
-def _compress(rows: Ints, kept: Flags) -> Ints:
-    count = 0
-    for i in range(len(kept)):
-        if kept[i]:
-            rows[count] = rows[i]
-            count += 1
-    return rows[:count]

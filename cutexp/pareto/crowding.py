@@ -36,7 +36,8 @@ def crowding(front: Rows, columns: Floats, keep: int, many: bool | None) -> Floa
             above[column, line[i]], low = line[i + 1] if i < size - 1 else _END, line[i]
         extent = values[column, low] - values[column, line[0]]
         weight[column] = 1 / extent if 0 < extent < math.inf else 0.0
-    for place in range(size):
+    for at in range(size):
+        place = line[at]
         distance[place] = _distance(place, values, weight, below, above)
     if keep < size:
         _thin(values, weight, below, above, distance, line, keep)
@@ -71,7 +72,7 @@ def _thin(
         node = 2 * size - 1 - at
         tree[node] = node - size if node >= size else _more_crowded(tree, node, distance)
     for _ in range(size - keep):
-        gone = np.int64(tree[1])
+        gone = tree[1]
         _replay(tree, gone, -1.0, distance)
         for column in range(objectives):
             low, high = below[column, gone], above[column, gone]
@@ -80,7 +81,7 @@ def _thin(
             if high != _END:
                 below[column, high] = low
         for side in range(2 * objectives):
-            place = np.int64(above[side >> 1, gone] if side & 1 else below[side >> 1, gone])
+            place = above[side >> 1, gone] if side & 1 else below[side >> 1, gone]
             if place != _END:
                 _replay(tree, place, _distance(place, values, weight, below, above), distance)
 

@@ -222,16 +222,14 @@ def split_scores(table: Floats, objectives: int) -> tuple[Floats, Floats]:
 
     A point with a value that is not finite gets an infinite violation, so it loses to any other.
     """
-    values = np.empty((len(table), objectives))
-    violation = np.zeros(len(table))
+    values, violation = np.empty((len(table), objectives)), np.empty(len(table))
     for i in range(len(table)):
-        finite = True
+        finite, total = True, 0.0
         for column in range(table.shape[1]):
-            finite &= math.isfinite(table[i, column])
-        for column in range(objectives):
+            value = table[i, column]
+            finite &= abs(value) < math.inf
+            total += value if (column >= objectives) & (value > 0) else 0.0
+        for column in range(values.shape[1]):
             values[i, column] = table[i, column] if finite else math.inf
-        for column in range(objectives, table.shape[1]):
-            violation[i] += max(table[i, column], 0.0)
-        if not finite:
-            violation[i] = math.inf
+        violation[i] = total if finite else math.inf
     return values, violation

@@ -103,17 +103,21 @@ def sweep() -> None:
 
 
 def compiling() -> None:
+    turns = [(_compiling_seconds(ROOT), _compiling_seconds(release())) for _ in range(TURNS)]
+    ours, before = map(statistics.median, zip(*turns, strict=True))
+    show("compiling the kernels of jabri_sweep", ours)
+    show("  version 0.1.0", before)
+    judge("times that of version 0.1.0", ours / before, most=1)
+
+
+def _compiling_seconds(source: Path) -> float:
     command = ("-m", "cutexp", SWEEP, "seeds=1", "cluster=none", "mlflow.enabled=false")
-    seconds = []
-    for name, source in (("ours", ROOT), ("version 0.1.0", release())):
-        with tempfile.TemporaryDirectory() as caches:
-            first, second = (
-                timed(source, *command, NUMBA_CACHE_DIR=caches, CUTEXP_CACHE=f"{caches}/{turn}")
-                for turn in range(2)
-            )
-        seconds.append(first.end - second.end)
-        show(f"compiling the kernels of jabri_sweep: {name}", seconds[-1])
-    judge("times that of version 0.1.0", seconds[0] / seconds[1], most=1)
+    with tempfile.TemporaryDirectory() as caches:
+        first, second = (
+            timed(source, *command, NUMBA_CACHE_DIR=caches, CUTEXP_CACHE=f"{caches}/{turn}")
+            for turn in range(2)
+        )
+    return first.end - second.end
 
 
 PARTS = {part.__name__: part for part in (quick, sweep, compiling)}
