@@ -28,7 +28,7 @@ def updated(archive: Population, new: Sequence[Population], size: int) -> Popula
 def admit(objectives: Floats, violation: Floats, size: int) -> Ints:
     """The rows to keep, by their first objective. Of equal points, the earliest stays."""
     if objectives.shape[1] == 2:
-        return _admit_two(objectives, violation, size)
+        return _admit_two(objectives, violation, max(2, size))  # both ends stay
     if objectives.shape[1] == 1:
         feasible = np.flatnonzero(violation == 0)
         return feasible[[objectives[feasible, 0].argmin()]] if len(feasible) else feasible

@@ -4,8 +4,25 @@ from typing import Any
 
 import numpy as np
 
+from cutexp.islands.harvest import Harvest
+from cutexp.islands.plan import Search
+from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem as OurProblem
 from cutexp.support.arrays import Floats
+
+PYGMO_SETTINGS = {"crossover": 0.95, "crossover_index": 10, "mutation": 0.01, "mutation_index": 50}
+
+
+def archived_hypervolume(problem: OurProblem, seen: Floats, population: int = 200) -> float:
+    """Of our archive, fed a peer's points as a run feeds it. Fed all at once, it scores lower."""
+    box, search, nothing = problem.declared_box, Search(budget=len(seen)), np.empty((len(seen), 0))
+    assert box is not None
+    scored = Population(nothing, seen, np.isinf(seen).any(axis=1).astype(float), nothing)
+    found = Harvest(scored.part(0, 0), scored.part(0, 0), [])
+    unfiled: list[Population] = []
+    for start in range(0, len(seen), population):
+        found.record(scored.part(start, start + population), unfiled, search.marks, search.archive)
+    return box.hypervolume(found.archive.objectives)
 
 
 def jabri_in_numpy(cube: Floats) -> tuple[Floats, Floats]:
@@ -28,21 +45,21 @@ def jabri_in_numpy(cube: Floats) -> tuple[Floats, Floats]:
 def pymoo_on_jabri(
     seed: int, population: int = 200, generations: int = 100, **options: Any
 ) -> Floats:
-    """The objectives of every feasible point that it evaluated."""
+    """The objectives of every point that it evaluated; inf where it breaks a limit."""
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.core.problem import Problem
     from pymoo.optimize import minimize
 
-    feasible = []
+    seen = []
 
     class Jabri(Problem):
         def _evaluate(self, cube: Floats, out: dict[str, Floats], **_: Any) -> None:
             out["F"], out["G"] = jabri_in_numpy(cube)
-            feasible.append(out["F"][(out["G"] <= 0).all(axis=1)])
+            seen.append(np.where((out["G"] <= 0).all(axis=1, keepdims=True), out["F"], np.inf))
 
     problem = Jabri(n_var=6, n_obj=2, n_ieq_constr=7, xl=0.0, xu=1.0)
     minimize(problem, NSGA2(pop_size=population, **options), ("n_gen", generations), seed=seed)
-    return np.vstack(feasible)
+    return np.vstack(seen)
 
 
 def pygmo_run(

@@ -8,9 +8,13 @@ from typing import Any
 import numpy as np
 
 import cutexp
-from cutexp.pareto.archive import DEFAULT_SIZE, front_of
 from cutexp.support.arrays import Floats
-from experiments.benchmarks.peers import pygmo_run, pymoo_on_jabri
+from experiments.benchmarks.peers import (
+    PYGMO_SETTINGS,
+    archived_hypervolume,
+    pygmo_run,
+    pymoo_on_jabri,
+)
 from experiments.benchmarks.timing import Timed, judge, race, show
 
 SEEDS = 9
@@ -32,10 +36,8 @@ def _ours(problem: cutexp.Problem, algorithm: str, seed: int, **settings: Any) -
     return cutexp.optimize(problem, algorithm, seed=seed, **settings).hypervolume
 
 
-def _archived(problem: cutexp.Problem, runs: Iterable[Floats]) -> float:
-    box = problem.declared_box
-    assert box is not None
-    return statistics.median(box.hypervolume(seen[front_of(seen, DEFAULT_SIZE)]) for seen in runs)
+def _archived(problem: cutexp.Problem, runs: Iterable[Floats], population: int = 200) -> float:
+    return statistics.median(archived_hypervolume(problem, seen, population) for seen in runs)
 
 
 def _show_ours(what: str, timed: Timed) -> float:
@@ -77,7 +79,10 @@ def _beside_pygmo(name: str, population: int, generations: int, target: float) -
     ours = partial(_ours, problem, "nsga2", population=population, budget=population * generations)
     timed = race({"cutexp": ours, "pygmo": peer}, SEEDS)
     own = _show_ours(f"nsga2 on {name}, {population} × {generations}", timed["cutexp"])
-    hypervolume = _archived(problem, (peer(seed, record=True) for seed in range(SEEDS)))
+    alike = race({"": partial(ours, **PYGMO_SETTINGS)}, SEEDS)
+    _show_ours("  with pygmo's crossover and mutation", alike[""])
+    recorded = (peer(seed, record=True) for seed in range(SEEDS))
+    hypervolume = _archived(problem, recorded, population)
     show("  pygmo", timed["pygmo"].seconds, f"hypervolume {hypervolume:.6f}")
     _show_floor(problem, population, generations)
     judge("times pygmo's speed", timed["pygmo"].seconds / timed["cutexp"].seconds, least=target)

@@ -16,8 +16,7 @@ from pathlib import Path
 import psutil
 
 import cutexp
-from cutexp.pareto.archive import DEFAULT_SIZE, front_of
-from experiments.benchmarks.peers import pymoo_on_jabri
+from experiments.benchmarks.peers import archived_hypervolume, pymoo_on_jabri
 from experiments.benchmarks.timing import judge, show
 
 SWEEP = "+experiment=jabri_sweep"
@@ -74,9 +73,7 @@ def _show(what: str, usage: Usage) -> None:
 
 
 def _pymoo_hypervolume(seed: int) -> float:
-    seen, box = pymoo_on_jabri(seed), cutexp.load_problem("jabri").declared_box
-    assert box is not None
-    return box.hypervolume(seen[front_of(seen, DEFAULT_SIZE)])
+    return archived_hypervolume(cutexp.load_problem("jabri"), pymoo_on_jabri(seed))
 
 
 def _pymoo_untracked(seed: int) -> None:
