@@ -15,12 +15,11 @@ from cutexp.errors import InputError
 from cutexp.planning.dials import DialledSpace
 from cutexp.planning.filled_sheet import FilledSheet, open_sheet, read_sheet
 from cutexp.planning.learning import Learned
-from cutexp.planning.plan import Seed
 from cutexp.planning.run_sheet import RunSheet
 from cutexp.problems.problem import Problem
 from cutexp.solving.narrowing import with_limits
 from cutexp.support.arrays import Floats
-from cutexp.support.validation import Schema, validated
+from cutexp.support.validation import Schema, Seed, validated
 from cutexp.support.wording import counted, figure, listed
 from cutexp.surrogate.threads import one_thread
 from cutexp.tables.appending import append_rows

@@ -12,12 +12,10 @@ from cutexp.planning.run_sheet import RunSheet
 from cutexp.problems.assessment import TOLERANCE
 from cutexp.problems.problem import Problem
 from cutexp.support.arrays import Floats
-from cutexp.support.validation import Schema, validated
+from cutexp.support.validation import Schema, Seed, validated
 from cutexp.surrogate.threads import one_thread
 
 START = "start"
-
-Seed = Annotated[int, Field(ge=0, lt=2**62)]
 
 
 class Request(Schema):

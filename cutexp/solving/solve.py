@@ -21,7 +21,7 @@ from cutexp.reference.best_known import solved as solver_values
 from cutexp.reference.pilot import search
 from cutexp.solving.narrowing import with_aim, with_limits
 from cutexp.support.arrays import Floats
-from cutexp.support.validation import Schema, validated
+from cutexp.support.validation import Schema, Seed, validated
 from cutexp.support.wording import counted
 
 TIE = 1e-6  # relative; of two points this near in the aim, the one from the front is taken
@@ -31,7 +31,7 @@ MOST_FOR_BAYES = 300  # evaluations; beyond that its own time grows, and `auto` 
 
 class Effort(Schema):
     budget: Annotated[int, Field(ge=1, le=10**9)] | None = None
-    seed: Annotated[int, Field(ge=0, lt=2**62)] = 0
+    seed: Seed = 0
 
 
 def solve(problem: Problem, wish: Wish, budget: int | None = None, seed: int = 0) -> Card:

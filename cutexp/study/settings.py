@@ -6,7 +6,7 @@ from pydantic import Field
 
 from cutexp.islands.plan import Islands, Search, Stop
 from cutexp.problems.fields import Text
-from cutexp.support.validation import Schema
+from cutexp.support.validation import Schema, Seed
 
 Seconds = Annotated[float, Field(gt=0)]
 
@@ -24,7 +24,7 @@ class Tracking(Schema):
 
 class Seeds(Schema):
     seeds: Annotated[int, Field(ge=1)] = 1
-    seed: Annotated[int, Field(ge=0, lt=2**62)] = 0  # the first
+    seed: Seed = 0  # the first
 
 
 class Settings(Search, Seeds):

@@ -1,11 +1,13 @@
 """Checks settings against a schema, and words the first mistake for a user."""
 
 from collections.abc import Iterator
-from typing import Any, TypeVar, get_args
+from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from cutexp.errors import InputError, suggest
+
+Seed = Annotated[int, Field(ge=0, lt=2**62)]
 
 
 class Schema(BaseModel):

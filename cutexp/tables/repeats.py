@@ -53,7 +53,9 @@ def _values(table: Table, columns: list[int]) -> Floats:
 def _found(table: Table, name: str) -> list[int]:
     group = possible_columns(table, name)
     if len(group) < 2:
-        return table.find_all([name])
+        columns = table.find_all([name])
+        _warn_of_further_repeats(table, name, columns[0])
+        return columns
     labels = {
         at: label_after(name, table.headers[at]) or split_unit(table.headers[at])[0] for at in group
     }
@@ -68,6 +70,24 @@ def _found(table: Table, name: str) -> list[int]:
         )
     table.warn(f"{table.source}: {_quoted(table, columns)} were taken as repeats of '{name}'.")
     return columns
+
+
+def _warn_of_further_repeats(table: Table, name: str, own: int) -> None:
+    """`Ra` before `Ra2` and `Ra3` may be the first of three. Beside `Ra1` it is their mean."""
+    further: list[int] = []
+    for at in range(own + 1, len(table.headers)):
+        header = table.headers[at]
+        found = serial(label_after(name, header) or split_unit(header)[0], True)
+        renamed = header == f"{table.headers[own]}.{at - own}"  # by pandas, where names repeat
+        if not renamed and not (found and found[1] == at - own + 1):
+            break
+        further.append(at)
+    if further:
+        headers = ",".join(split_unit(table.headers[at])[0] for at in (own, *further))
+        table.warn(
+            f"{table.source}: '{name}' was read without {_quoted(table, further)}. "
+            f'If they are repeats of one reading, give --repeats "{name}={headers}".'
+        )
 
 
 def _quoted(table: Table, columns: list[int]) -> str:

@@ -35,8 +35,9 @@ _STATISTICS: dict[str, Callable[[Floats], SupportsFloat]] = {
     "greatest": np.max,
 }
 _A_TRIAL_MAY_BE = ("median", "least", "greatest")
-# All that a row with no mark may be, and how closely. A sweep from 0 ends near its range and count.
-_UNMARKED = {"mean": 0.05, "sum": 1e-6, "standard deviation": 0.02}
+# All that a row with no mark may be, and how closely. A sweep from 0 ends near its range.
+_UNMARKED = {"mean": 0.05, "sum": 1e-6, "standard deviation": 0.02, "count": 1e-6}
+STALE = 0.1  # how far a mean may lie from the readings' own, as a share of their range
 
 
 def without_summaries(
@@ -125,6 +126,8 @@ class _Sheet:
             return "is labelled unlike the other rows, but was read as a trial. Check it"
         if apart and complete and self._starts_strange_block(at):
             return "and those below are unlike the rest, but were read as trials. Check them"
+        if complete and at == len(self.lines) - 1 and self._may_be_stale_mean(at):
+            return "lies near the mean of the rows above, but was read as a trial. Check it"
         return None
 
     def _judge_numbered(self, at: int) -> str | None:
@@ -146,6 +149,16 @@ class _Sheet:
             return False
         found = _match(self._values[:, at + 1], self._ordinary[:, :at], False, False)
         return found is not None and found[0] != "mean" and found[1]
+
+    def _may_be_stale_mean(self, at: int) -> bool:
+        """Means that were typed in stay as they were when a reading is corrected."""
+        if not LEVELS < at < MOST_UNMARKED or len(self.needed) < 2:
+            return False
+        rows = self._ordinary[sorted(self.needed)]
+        pairs = [(row[at], row[:at][~np.isnan(row[:at])]) for row in rows]
+        if not all(len(c) and abs(v - c.mean()) <= STALE * np.ptp(c) for v, c in pairs):
+            return False
+        return self._lacks_number(at) or any(_is_finer(*pair) for pair in pairs)
 
     def _starts_strange_block(self, at: int) -> bool:
         """Whether, from here on, two needed columns never come within the range of those above."""
@@ -264,6 +277,8 @@ def _match(row: Floats, others: Floats, labelled: bool, marked: bool) -> tuple[s
             within = 0.1 if marked else _UNMARKED.get(name.strip())
             if name == "sum" and not marked and all(v <= 2 * c.max() for v, c in varied):
                 continue  # a sweep that doubles
+            if name == "count" and not marked and all(v == c.max() + 1 for v, c in varied):
+                continue  # a sweep that counts from 0
             if within and all(_rounds_to(float(statistic(c)), v, within) for v, c in varied):
                 outside = any(not column.min() <= value <= column.max() for value, column in varied)
                 finer = any(_is_finer(value, column) for value, column in measured)

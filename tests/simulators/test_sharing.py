@@ -1,6 +1,10 @@
+import os
 import subprocess
 import sys
+import time
 from pathlib import Path
+
+from cutexp.problems.simulation.sharing import FolderGuard
 
 WORKER = """
 import sys, time
@@ -33,3 +37,19 @@ def test_workers_in_different_folders_take_turns_at_the_simulators_files():
     for worker in workers:
         print(file=worker.stdin, flush=True)
     assert [worker.communicate(timeout=60)[0] for worker in workers] == ["True\n"] * 2
+
+
+def test_an_unseen_write_that_leaves_a_new_file_looking_the_same_is_noticed():
+    """As compiled code writes: past the audit hook, and within one tick of the file's clock."""
+    stamp = time.time_ns() + 10**11
+    with Path("in.txt").open("wb", buffering=0) as file:
+
+        def call():
+            os.pwrite(file.fileno(), b"1", 0)
+            os.utime("in.txt", ns=(stamp, stamp))
+
+        call()
+        guard = FolderGuard(str(Path.cwd()))
+        guard.run(call)
+        guard.run(call)
+    assert guard.shared_calls == 2

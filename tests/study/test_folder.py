@@ -11,6 +11,7 @@ from cutexp.algorithms.choice import AlgorithmFile
 from cutexp.files.catalog import Catalog
 from cutexp.files.packing import DamagedError, pack, unpack
 from cutexp.study.store import Store
+from cutexp.support.csv_text import csv_lines, csv_text
 from tests.support import ALGORITHMS, HERE, QUICK, ROOT, read, results, write
 
 SMALL = ("name=s", "budget=600", "seeds=2")
@@ -205,3 +206,12 @@ def test_runs_that_all_miss_the_box_are_not_passed_off_as_a_tie(cli):
         """,
     )
     assert "No run reaches the hypervolume box" in cli("problem=far.yaml", "budget=200", *QUICK).out
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1e-3, 1.0, 1e6, 1e14, 1e20])
+def test_a_column_of_numbers_is_written_as_its_cells_would_be(scale):
+    numbers = scale * np.random.default_rng(0).uniform(0.2, 9, 200)
+    signed = np.r_[numbers, -numbers, 0.0, -0.0, np.round(numbers)]
+    for column in (signed, np.r_[signed, np.nan], np.r_[signed, np.inf], np.arange(5), signed[:0]):
+        by_cell = csv_text(["run", value] for value in column.tolist())
+        assert csv_lines(["run", column], len(column)) == by_cell

@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import pandas as pd
+import psutil
 import pytest
 from PIL import Image
 
@@ -176,6 +177,16 @@ def test_a_locked_database_costs_a_warning_and_no_result(cli):
 
 
 @pytest.mark.skipif(find_spec("pg8000"), reason="the driver is installed")
+def test_a_mistaken_command_ends_the_writer_that_it_started_ahead():
+    process = start("problem=no_such_problem")
+    driver = psutil.Process(process.pid)
+    wait_until(driver.children, process)
+    started = driver.children()
+    assert finish(process).code == 2
+    assert not any(one.is_running() for one in started)
+    assert not Path("mlflow.db").exists()
+
+
 def test_a_missing_driver_is_named(cli, tmp_path):
     outcome = cli(*SMALL, f"mlflow.uri=postgresql+pg8000:///runs?unix_sock={tmp_path}/none")
     assert 'pip install "pg8000"' in outcome.err

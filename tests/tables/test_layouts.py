@@ -208,6 +208,17 @@ def test_a_group_does_not_mean_its_one_bare_column():
         read(save([[*NAMES, LEFT, LEFT], [UP, UP, "", "mid", "end"], *REPEATED], "xlsx"))
 
 
+@pytest.mark.parametrize(
+    "heads",
+    [[[*NAMES, "Ra2", "Ra3"]], [[*NAMES, "Ra.1", "Ra.2"]], [NAMES, ["", "", "", "II", "III"]]],
+)
+def test_repeats_whose_first_has_no_number_get_a_warning_whose_advice_works(heads):
+    table, numbers = read(save([*heads, *REPEATED], "csv"))
+    assert numbers == TRIALS
+    named = table.cautions[-1].split('--repeats "Ra=')[1].removesuffix('".').split(",")
+    assert readings(table, "Ra", named).values.tolist() == [trial[2:] for trial in REPEATED]
+
+
 def test_numbered_responses_of_other_sizes_are_not_repeats():
     with pytest.raises(InputError, match="Name one of them"):
         read(save([["Speed", "Feed", "Ra1", "Ra2"], *([*t, 900] for t in TRIALS)], "csv"))

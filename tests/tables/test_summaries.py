@@ -49,6 +49,7 @@ SUMMARIES = {
     "label above": [NAMES, *TRIALS, ["Averages"], [150, 0.2, 2.1]],
     "numbered by mistake": [HEAD, *NUMBERED, [10, *np.mean(TRIALS, axis=0).tolist()]],
     "counts after means": [NAMES, *TRIALS, [], MEAN, [9, 9, 9]],
+    "bare counts": [NAMES, *TRIALS, [9, 9, 9]],
     "bare sums": [NAMES, *TRIALS, np.sum(TRIALS, axis=0).tolist()],
     "label in an input": [NAMES, *TRIALS, ["Meðaltal", *MEAN[1:]]],
     "merged label": [NAMES, *TRIALS, ["Grand total", LEFT, 19.22]],
@@ -108,7 +109,13 @@ def test_trials_that_look_like_summaries_stay(layout):
 
 
 @pytest.mark.parametrize(
-    "rows", [[NAMES, *TRIALS, MEAN], [HEAD, *NUMBERED, ["Confirmation", 220, 0.1, 0.95]]]
+    "rows",
+    [
+        [NAMES, *TRIALS, MEAN],
+        [HEAD, *NUMBERED, ["Confirmation", 220, 0.1, 0.95]],
+        [HEAD, *NUMBERED, ["", 157, 0.17, 2.3]],  # means from before a reading was corrected
+        [NAMES, *TRIALS, [156.667, 0.17, 2.291]],
+    ],
 )
 def test_a_doubtful_row_stays_with_a_warning(rows):
     table, numbers = read(save(rows, "csv"))
