@@ -8,6 +8,7 @@ import ray
 from threadpoolctl import threadpool_limits
 
 from cutexp.cluster.privacy import ONE_THREAD
+from cutexp.cluster.wire import dumps
 from cutexp.islands.host import Host
 from cutexp.support.startup import collect_garbage_less
 from cutexp.version import fingerprint
@@ -30,4 +31,4 @@ class IslandHost:
         )
 
     def answer(self, call: bytes) -> bytes:
-        return pickle.dumps(self._host.answer(pickle.loads(call)), protocol=5)
+        return dumps(self._host.answer(pickle.loads(call)))

@@ -17,6 +17,7 @@ from ray._private.utils import get_num_cpus
 from ray.exceptions import RayError
 
 from cutexp.cluster.actor import IslandHost
+from cutexp.cluster.wire import dumps
 from cutexp.errors import InputError, StudyError
 from cutexp.islands.messages import Call
 from cutexp.islands.pool import Answered, Event, Joined, Lost
@@ -88,7 +89,7 @@ class RayPool:
 
     def send(self, worker: int, call: Call, seconds: float | None) -> None:
         actor = self._actors[worker]
-        actor.calls.append(actor.handle.answer.remote(pickle.dumps(call, protocol=5)))
+        actor.calls.append(actor.handle.answer.remote(dumps(call)))
 
     def wait(self, seconds: float) -> list[Event]:
         oldest = {actor.calls[0]: number for number, actor in self._actors.items() if actor.calls}

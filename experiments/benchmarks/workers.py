@@ -24,6 +24,7 @@ from experiments.benchmarks.timing import judge, race, show
 
 SLOW = f"problem={Path(__file__).with_name('slow_model.yaml')}"
 REPEATS = 3
+RETRIES = 3  # as in a study. With none, each call of a simulator would go to a child process
 
 
 class Runs:
@@ -38,7 +39,7 @@ class Runs:
 
     def on(self, pool: Pool) -> list[float]:
         scheduler = Scheduler(
-            pool, {self.problem.digest: self.problem}, Tolerances(30, None, 0), self
+            pool, {self.problem.digest: self.problem}, Tolerances(30, None, RETRIES), self
         )
         with tempfile.TemporaryDirectory() as folder:
             if self.problem.users_simulator:
