@@ -25,12 +25,13 @@ from cutexp.version import fingerprint
 
 GATHERING_SECONDS = 15  # the wait for the first workers, so that early runs spread over all
 MOST_PENDING = 64  # actors beyond the cluster's CPUs: the demand that its autoscaler sees
-MOST_FAILED_STARTS = 5  # in a row
+MOST_FAILED_WAVES = 5  # of starts, with no answer from any worker between them
 
 
 @dataclass
 class _Actor:
     handle: Any
+    wave: int
     node: str = ""  # empty until it has started
     calls: deque[Any] = field(default_factory=deque)
 
@@ -63,7 +64,8 @@ class RayPool:
         self._actors: dict[int, _Actor] = {}
         self._numbers = itertools.count()
         self._class: Any = ray.remote(num_cpus=1, scheduling_strategy="SPREAD")(IslandHost)
-        self._failed_starts = 0
+        # A lost node fails all the starts that waited there, so they are counted by the wave.
+        self._wave = self._last_answered_wave = 0
 
     def gather(self, demand: int) -> None:
         free = int(ray.available_resources().get("CPU", 0))
@@ -82,7 +84,7 @@ class RayPool:
         for _ in range(wanted - len(self._actors)):
             handle = self._class.remote()
             self._actors[next(self._numbers)] = _Actor(
-                handle, "", deque([handle.introduce.remote()])
+                handle, self._wave, "", deque([handle.introduce.remote()])
             )
         while pending and len(self._actors) > wanted:
             self.dismiss(pending.pop())
@@ -117,8 +119,9 @@ class RayPool:
             self.dismiss(worker)
             if actor.node:
                 return Lost(worker)
-            self._failed_start(error)
+            self._failed_start(actor, error)
             return None
+        self._last_answered_wave = self._wave
         if actor.node:
             return Answered(worker, pickle.loads(answer))
         version, actor.node = answer
@@ -127,16 +130,16 @@ class RayPool:
                 f"The cluster's node {actor.node} has cutexp version {version}, and this machine "
                 f"{fingerprint()}. Install the same on every node."
             )
-        self._failed_starts = 0
         return Joined(worker, actor.node)
 
-    def _failed_start(self, error: RayError) -> None:
-        cause = str(error).strip().splitlines()[-1]
+    def _failed_start(self, actor: _Actor, error: RayError) -> None:
+        lines = str(error).strip().splitlines()
+        cause = [line for line in lines if "actor never ran" not in line][-1].strip()
         if "ImportError" in str(error) or "ModuleNotFoundError" in str(error):
             raise InputError(
                 f"A node of the cluster lacks this version of cutexp, {fingerprint()}. "
                 f"Install the same on every node. It said: {cause}"
             )
-        self._failed_starts += 1
-        if self._failed_starts > MOST_FAILED_STARTS + len(self._actors):
+        self._wave = max(self._wave, actor.wave + 1)
+        if self._wave - self._last_answered_wave > MOST_FAILED_WAVES:
             raise StudyError(f"Ray's workers keep failing to start: {cause}")

@@ -3,6 +3,8 @@
 import os
 import shutil
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import psutil
@@ -118,6 +120,34 @@ def test_kills_change_no_front_and_repeat_only_calls_that_were_under_way(cluster
     tally = survive(cluster, Path.cwd(), ["worker", "driver", "node"], seed=0)
     assert (tally.same_results, tally.needless) == (True, 0)
     assert 0 < tally.repeated <= 1 + 3 + 1
+
+
+FAILING_STARTS = """
+import sys
+from cutexp.cluster.pool import ray_pool
+from cutexp.errors import StudyError
+import ray
+
+with ray_pool(sys.argv[1], None, 30) as pool:
+    while len(pool.workers()) < 3:
+        pool.wait(0.2)
+    try:
+        for wave in range(1, 20):
+            pool.want(30)
+            for actor in [one for one in pool._actors.values() if not one.node]:
+                ray.kill(actor.handle)
+            while len(pool._actors) > 3:
+                pool.wait(0.2)
+    except StudyError as error:
+        print(wave, error)
+"""
+
+
+def test_waiting_workers_that_fail_together_as_on_a_lost_node_count_once(cluster):
+    command = [sys.executable, "-c", FAILING_STARTS, cluster.address]
+    said = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    assert said.startswith("6 Ray's workers keep failing to start")
+    assert "ray.kill" in said
 
 
 SHARING = {
