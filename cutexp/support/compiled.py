@@ -1,5 +1,6 @@
 """The decorator for Numba kernels: cached on disk, and compiled once a machine."""
 
+import atexit
 import time
 import zlib
 from collections.abc import Callable, Iterator
@@ -16,6 +17,9 @@ from numba.extending import is_jitted
 from cutexp.files.places import scratch_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# LLVM aborts the process if a background thread is still compiling as Python exits.
+atexit.register(global_compiler_lock.acquire)
 
 
 def kernel(function: Function) -> Function:

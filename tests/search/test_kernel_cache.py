@@ -71,3 +71,24 @@ def test_a_kernel_is_renewed_when_one_that_it_calls_in_another_file_changes():
         write("far.py", f"{header}@inner_loop\ndef far(): return {value}")
         said.append(subprocess.check_output([sys.executable, script], text=True).split())
     assert said == [["1", "1"], ["1", "0"], ["20", "1"]]
+
+
+EXITING = """
+import threading, time
+from cutexp.support.compiled import global_compiler_lock
+
+def compile_slowly():
+    with global_compiler_lock:
+        begun.set()
+        time.sleep(1)
+        print("compiled", flush=True)
+
+begun = threading.Event()
+threading.Thread(target=compile_slowly, daemon=True).start()
+begun.wait()
+"""
+
+
+def test_python_does_not_exit_under_a_thread_that_is_compiling():
+    done = subprocess.run([sys.executable, "-c", EXITING], capture_output=True, timeout=60)
+    assert (done.returncode, done.stdout.strip()) == (0, b"compiled")

@@ -53,3 +53,12 @@ def test_an_unseen_write_that_leaves_a_new_file_looking_the_same_is_noticed():
         guard.run(call)
         guard.run(call)
     assert guard.shared_calls == 2
+
+
+def test_a_function_that_only_prints_is_not_blamed_for_a_file_that_is_new():
+    with Path(os.devnull).open("wb", buffering=0) as screen:
+        guard = FolderGuard(str(Path.cwd()))
+        Path("in.txt").write_text("another worker's")
+        for _ in range(3):
+            guard.run(screen.write, b"meshing")
+    assert guard.shared_calls <= 1

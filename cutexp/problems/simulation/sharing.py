@@ -81,6 +81,7 @@ class FolderGuard:
             return value
 
         def alone() -> Value:
+            time.sleep(CLOCK_TICK / 1e9)  # or what others have just written would pass for its own
             before = self._settled()
             try:
                 return call(*arguments)
