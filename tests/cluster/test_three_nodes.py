@@ -38,7 +38,8 @@ ISLANDS = ("islands.count=3", "algorithm.population=20", "islands.interval=40")
 
 @pytest.fixture(scope="module")
 def cluster():
-    with privacy.on_loopback():
+    with privacy.on_loopback(), pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RAY_worker_niceness", "0")  # or the other tests would starve its workers
         from ray.cluster_utils import Cluster
 
         started = Cluster(initialize_head=True, head_node_args=NODE | {"include_dashboard": False})
