@@ -24,23 +24,23 @@ from experiments.benchmarks.timing import judge, race, show
 
 SLOW = f"problem={Path(__file__).with_name('slow_model.yaml')}"
 REPEATS = 3
-RETRIES = 3  # as in a study. With none, each call of a simulator would go to a child process
 
 
 class Runs:
     """The runs that these arguments ask for, without a study folder."""
 
     def __init__(self, *arguments: str) -> None:
-        (self.variant,) = plan_study(parse_overrides(arguments, False), []).grid.variants
+        plan = plan_study(parse_overrides(arguments, False), [])
+        (self.variant,) = plan.grid.variants
+        # With no retries, each call of a simulator would go to a child process.
+        self.allowed = Tolerances(30, None, plan.settings.retries)
         self.problem = self.variant.problem
         self.jobs = [
             self.variant.job(seed, self.problem.declared_box) for seed in sorted(self.variant.seeds)
         ]
 
     def on(self, pool: Pool) -> list[float]:
-        scheduler = Scheduler(
-            pool, {self.problem.digest: self.problem}, Tolerances(30, None, RETRIES), self
-        )
+        scheduler = Scheduler(pool, {self.problem.digest: self.problem}, self.allowed, self)
         with tempfile.TemporaryDirectory() as folder:
             if self.problem.users_simulator:
                 self.log = CallLog(Store(Path(folder)), self.problem, 0)

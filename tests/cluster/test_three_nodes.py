@@ -10,9 +10,9 @@ from pathlib import Path
 import psutil
 import pytest
 
-from cutexp.cluster import privacy
 from cutexp.files.places import PACKAGE
 from experiments.benchmarks.kills import survive
+from experiments.benchmarks.local_nodes import NODE, nodes
 from tests.simulators.models import simulator
 from tests.support import (
     QUICK,
@@ -32,23 +32,15 @@ from tests.support import (
 )
 
 pytestmark = pytest.mark.xdist_group("cluster")
-NODE = {"num_cpus": 1, "num_gpus": 0, "resources": {"TPU": 0}, "object_store_memory": 80_000_000}
 ISLANDS = ("islands.count=3", "algorithm.population=20", "islands.interval=40")
 
 
 @pytest.fixture(scope="module")
 def cluster():
-    with privacy.on_loopback(), pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RAY_worker_niceness", "0")  # or the other tests would starve its workers
-        from ray.cluster_utils import Cluster
-
-        started = Cluster(initialize_head=True, head_node_args=NODE | {"include_dashboard": False})
-        try:
-            for _ in range(2):
-                started.add_node(**NODE)
+        with nodes([1, 1, 1]) as started:
             yield started
-        finally:
-            started.shutdown()
 
 
 def remote(cluster):
@@ -104,7 +96,7 @@ def test_an_actor_is_killed_a_node_is_lost_and_another_joins(cli, cluster):
         cluster.remove_node(
             next(filter(None, (node_under(cluster, pid) for pid in alive))), allow_graceful=False
         )
-        newcomer = cluster.add_node(**NODE)
+        newcomer = cluster.add_node(num_cpus=1, **NODE)
         wait_until(lambda: len(set(calls())) == 5, driver)
         assert node_under(cluster, list(dict.fromkeys(calls()))[-1]) is newcomer
         Path("slow").unlink()

@@ -176,7 +176,6 @@ def test_a_locked_database_costs_a_warning_and_no_result(cli):
     assert "median hypervolume" in outcome.out
 
 
-@pytest.mark.skipif(find_spec("pg8000"), reason="the driver is installed")
 def test_a_mistaken_command_ends_the_writer_that_it_started_ahead():
     process = start("problem=no_such_problem")
     driver = psutil.Process(process.pid)
@@ -187,6 +186,7 @@ def test_a_mistaken_command_ends_the_writer_that_it_started_ahead():
     assert not Path("mlflow.db").exists()
 
 
+@pytest.mark.skipif(find_spec("pg8000"), reason="the driver is installed")
 def test_a_missing_driver_is_named(cli, tmp_path):
     outcome = cli(*SMALL, f"mlflow.uri=postgresql+pg8000:///runs?unix_sock={tmp_path}/none")
     assert 'pip install "pg8000"' in outcome.err
