@@ -14,16 +14,17 @@ if TYPE_CHECKING:
         next_trials,
         optimize,
         plan,
+        predict,
         recommend,
         run_study,
         solve,
     )
-    from cutexp.card.content import Card
     from cutexp.fitting.api import fit
     from cutexp.fitting.result import Fit
     from cutexp.pareto.population import Population
     from cutexp.problems.loading import load_problem
     from cutexp.problems.problem import Problem
+    from cutexp.render.card import Card
     from cutexp.workflow import Study
 
 __all__ = [
@@ -43,6 +44,7 @@ __all__ = [
     "next_trials",
     "optimize",
     "plan",
+    "predict",
     "recommend",
     "run_study",
     "solve",
@@ -51,7 +53,7 @@ __all__ = [
 # Imported on first use, so that `--help` and the workers load only what they need.
 _HOMES = {
     "Algorithm": "algorithms.base",
-    "Card": "card.content",
+    "Card": "render.card",
     "Fit": "fitting.result",
     "Population": "pareto.population",
     "Problem": "problems.problem",
@@ -63,6 +65,7 @@ _HOMES = {
     "next_trials": "api",
     "optimize": "api",
     "plan": "api",
+    "predict": "api",
     "recommend": "api",
     "run_study": "api",
     "solve": "api",

@@ -10,16 +10,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cutexp import load_problem
-from cutexp.card.choosing import Wish
-from cutexp.card.content import Card
-from cutexp.planning.dials import DialledSpace
-from cutexp.planning.filled_sheet import open_sheet, read_sheet
-from cutexp.planning.learning import Learned
-from cutexp.planning.next_cuts import propose
-from cutexp.planning.plan import plan
-from cutexp.planning.solving import solve_trials
-from cutexp.problems.problem import Problem
+import cutexp
+from cutexp import Card, Problem
 from cutexp.support.arrays import Floats
 
 PROBLEM = Path(__file__).with_name("finishing.yaml")
@@ -44,15 +36,15 @@ def measured(rows: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
 
 def draw(problem: Problem, sheet: pd.DataFrame, card: Card, path: Path) -> None:
     """The chance of keeping the limits, over speed and feed at the card's depth."""
-    speed, feed = np.meshgrid(np.linspace(80, 320, 90), np.linspace(0.05, 0.35, 90))
+    speed, feed = np.meshgrid(np.linspace(80, 320, 60), np.linspace(0.05, 0.35, 60))
     depth = float(card.settings["depth"])
     grid = np.column_stack((speed.ravel(), feed.ravel(), np.full(speed.size, depth)))
-    figure, space = Figure(figsize=(9.5, 4), layout="constrained"), DialledSpace(problem)
+    figure, start = Figure(figsize=(9.5, 4), layout="constrained"), len(cutexp.plan(problem))
     panels = figure.subplots(1, 2, sharey=True)
-    for axes, count in zip(panels, (space.unknowns.start_size, len(sheet)), strict=True):
+    for axes, count in zip(panels, (start, len(sheet)), strict=True):
         cuts = sheet[:count]
-        learned = Learned.of(space.unknowns, read_sheet(space, open_sheet(problem, cuts)))
-        chance = 100 * (1 - learned.risk(grid, new_trial=True)).reshape(speed.shape)
+        predicted = cutexp.predict(problem, pd.DataFrame(grid, columns=SETTINGS), trials=cuts)
+        chance = 100 * (1 - predicted["chance of breaking a limit"].to_numpy()).reshape(speed.shape)
         shades = axes.contourf(speed, feed, chance, [0, 10, 30, 50, 70, 90, 100], cmap="Blues")
         worst = (lathe(grid) / LIMITS).max(axis=1).reshape(speed.shape)
         axes.contour(speed, feed, worst, [1], colors="darkorange", linestyles="dashed")
@@ -68,15 +60,15 @@ def draw(problem: Problem, sheet: pd.DataFrame, card: Card, path: Path) -> None:
 
 
 def main() -> None:
-    problem, rng = load_problem(PROBLEM), np.random.default_rng(0)
-    start = plan(problem)
-    print(start.csv())
-    sheet = measured(start.frame(), rng)
+    problem, rng = cutexp.load_problem(PROBLEM), np.random.default_rng(0)
+    start = cutexp.plan(problem)
+    print(start.to_csv(index=False))
+    sheet = measured(start, rng)
     for _ in range(ROUNDS):
-        cuts = propose(problem, sheet, CUTS_A_ROUND)
-        print(cuts.csv(), *cuts.notes, "", sep="\n")
-        sheet = pd.concat((sheet, measured(cuts.frame(), rng)), ignore_index=True)
-    card = solve_trials(problem, Wish(), sheet)
+        cuts = cutexp.next_trials(problem, sheet, count=CUTS_A_ROUND)
+        print(cuts.to_csv(index=False), *cuts.attrs["notes"], "", sep="\n")
+        sheet = pd.concat((sheet, measured(cuts, rng)), ignore_index=True)
+    card = cutexp.solve(problem, trials=sheet)
     print(card, "\n\nIn truth:", lathe(np.array([list(card.settings.values())]))[0].round(3))
     if len(sys.argv) > 1:
         draw(problem, sheet, card, Path(sys.argv[1]))

@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 from cutexp.algorithms.choice import AlgorithmFile
+from cutexp.expressions.formula import FUNCTIONS
 from cutexp.files.catalog import Catalog
-from cutexp.problems.formula import FUNCTIONS
 from cutexp.problems.schema import ProblemFile, Variable
-from cutexp.problems.simulator_schema import Simulator
+from cutexp.simulators.schema import Simulator
 from cutexp.study.settings import KEYS
 from tests.support import QUICK, ROOT
 

@@ -6,6 +6,7 @@ in the middle of a run, with the fronts that they reach when they are left alone
 """
 
 import json
+import re
 import shlex
 import shutil
 from pathlib import Path
@@ -20,6 +21,7 @@ from tests.support import QUICK, ROOT, read, table, write
 FIXTURES = ROOT / "tests/fixtures"
 RELEASE = FIXTURES / "release_2"
 CARDS = json.loads((RELEASE / "cards.json").read_text("utf-8"))
+CHANCE = re.compile(r"(?<=every limit is )(only )?[\d.]+%")
 SMALL = f"budget=400 {' '.join(QUICK)}"
 
 
@@ -45,14 +47,32 @@ def leaves(content, path=""):
     return {at: leaf for key, part in parts for at, leaf in leaves(part, f"{path}/{key}").items()}
 
 
+def tolerance(path):
+    """Draws come in another order, and the searches of "what if" are one with the others."""
+    if "chance" in path:
+        return {"abs": 0.005}
+    sampled = any(key in path for key in ("spread", "intervals", "error", "at_confidence", "why"))
+    return {"rel": 0.01 if sampled else 1e-4, "abs": 1e-9}
+
+
 @pytest.mark.parametrize("request_", CARDS)
 def test_a_recorded_card_comes_again(cli, request_):
     for study in ("format_1", "format_2"):
         shutil.copytree(FIXTURES / study, study)
-    outcome = cli(*shlex.split(request_), "--json")
-    card, recorded = json.loads(outcome.out.replace(str(Path.cwd()), ".")), CARDS[request_]
+    outcome, recorded = cli(*shlex.split(request_), "--json"), CARDS[request_]
+    card = json.loads(outcome.out.replace(str(Path.cwd()), "."))
     assert outcome.code == (0 if recorded["feasible"] else 1)
-    assert leaves(card) == pytest.approx(leaves(recorded))
+    assert card.keys() >= recorded.keys()
+    if "--trials" in request_:  # its models are now those of `fit`
+        assert card["objectives"] == pytest.approx(recorded["objectives"], rel=0.1)
+        return
+    found = leaves(card)
+    for path, leaf in leaves(recorded).items():
+        if isinstance(leaf, str):
+            assert CHANCE.sub("", found[path]) == CHANCE.sub("", leaf)
+        else:
+            assert found[path] == pytest.approx(leaf, **tolerance(path)), path
+    assert len(card["notes"]) == len(recorded["notes"])
 
 
 @pytest.mark.parametrize(

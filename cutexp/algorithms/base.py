@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Generic, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, TypeVar
 
 from numpy.random import Generator
 from pydantic import Field
@@ -45,6 +45,13 @@ class Algorithm(ABC, Generic[State]):
         It may not score points by itself, since those would pass the budget.
         """
         return self
+
+    def identity(self, problem: Problem) -> list[Any]:
+        """Whatever else decides a result than the settings and the problem's scores, as JSON.
+
+        It becomes a part of each run's id, so a change in it renews this algorithm's runs alone.
+        """
+        return []
 
     def first_points(self, variables: int, rng: Generator) -> Points:
         """The points whose scores `start` gets."""

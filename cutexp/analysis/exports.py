@@ -38,7 +38,7 @@ _LATEX = {
 
 
 def _front_lines(run: str, record: RunRecord, basis: ScoringBasis, headers: Sequence[str]) -> str:
-    table = basis.problem.table(record.values, record.outputs)
+    table = basis.problem.evaluator.table(record.values, record.outputs)
     return csv_lines([run, *(table.get(name, "") for name in headers)], len(record.values))
 
 
@@ -66,7 +66,7 @@ def write_run_tables(store: Store, measures: Mapping[str, dict[str, float]] | No
 
 def _write_run_tables(store: Store, measures: Mapping[str, dict[str, float]] | None) -> None:
     bases = list(filter(None, map(store.read_basis, store.manifest.problems)))
-    names = list(dict.fromkeys(name for one in bases for name in one.problem.columns))
+    names = list(dict.fromkeys(name for one in bases for name in one.problem.evaluator.columns))
     with (
         derived_file(store, "runs.csv") as runs,
         derived_file(store, "fronts.csv") as fronts,

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from cutexp.card.candidates import Candidates, feasible_points
 from cutexp.errors import InputError
 from cutexp.pareto.archive import front_of, updated
 from cutexp.pareto.population import Population
+from cutexp.solving.candidates import Candidates, feasible_points
 from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import RunRecord
 from cutexp.study.store import Store

@@ -1,17 +1,15 @@
 """A card from a study."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from cutexp.analysis.pooled import basis_of, pool_fronts, records_of, with_known
-from cutexp.card.card import make_card
-from cutexp.card.choosing import Wish, wished_limits
-from cutexp.card.content import Card
+from cutexp.card.content import CardContent, Note
 from cutexp.errors import InputError, StudyError, suggest
 from cutexp.problems.problem import Problem
-from cutexp.solving.narrowing import as_asked
+from cutexp.solving.assembling import make_card
+from cutexp.solving.narrowing import further_limits
+from cutexp.solving.request import CardRequest
 from cutexp.solving.solve import solve
 from cutexp.study.store import Store
 
@@ -34,39 +32,33 @@ def problems_of(store: Store, label: str | None, only_one: bool) -> list[str]:
     return found
 
 
-def problem_asked(store: Store, key: str, changes: Mapping[str, Any], extrapolate: bool) -> Problem:
-    return as_asked(basis_of(store, key).problem, changes, extrapolate)
-
-
-def recommend(
-    store: Store, key: str, wish: Wish, changes: Mapping[str, Any], extrapolate: bool
-) -> Card:
+def recommend(store: Store, key: str, request: CardRequest) -> tuple[Problem, CardContent]:
+    """The card, and the problem that it is for."""
     basis = basis_of(store, key)
-    problem = basis.problem
-    if changes or extrapolate:
+    problem = request.load(basis.problem)
+    if problem is not basis.problem:
         if problem.outputs:
             raise InputError(
-                f"The runs of {problem.label} do not hold for other values, and its simulator "
-                "would have to run again. Use `solve`, or a new study."
+                f"The runs of {basis.problem.label} do not hold for other values, and its "
+                "simulator would have to run again. Use `solve`, or a new study."
             )
-        return solve(as_asked(problem, changes, extrapolate), wish)
+        return problem, solve(problem, request)
     runs = pool_fronts(basis, records_of(store, key))
-    card = make_card(replace(with_known(runs, basis), rough=bool(problem.spec.shop)), wish)
+    card = make_card(replace(with_known(runs, basis), rough=bool(problem.spec.shop)), request)
     if card is None:
         raise StudyError(f"No run of {problem.label} has a result yet. See runs.csv.")
-    if not problem.outputs and _needs_a_search(problem, wish, card):
-        # The front holds the best points without the limit, which need not be the best within it.
-        searched = solve(problem, wish)
+    # The front holds the best points without the limit, which need not be the best within it.
+    if not problem.outputs and _needs_a_search(problem, request, card):
+        searched = solve(problem, request)
         if searched.feasible:
-            note = "The study's runs did not know the limit, so it was searched anew."
-            return replace(searched, notes=[*searched.notes, note])
-    return card
+            card = replace(searched, notes=[*searched.notes, Note("searched_anew")])
+    return problem, card
 
 
-def _needs_a_search(problem: Problem, wish: Wish, card: Card) -> bool:
+def _needs_a_search(problem: Problem, request: CardRequest, card: CardContent) -> bool:
     """Only a cap on an objective leaves the best point within it on the front."""
     signs = dict(zip(problem.objectives, problem.signs, strict=True))
-    limits = wished_limits(problem, wish)
+    limits = further_limits(problem, request.limit)
     caps = (
         not one.is_equality and signs.get(one.quantity) == (-1 if one.is_floor else 1)
         for one in limits

@@ -9,8 +9,8 @@ import numpy as np
 
 from cutexp.analysis.measures import BEATEN, SUCCESS, Reference, final_measures, quality_name
 from cutexp.analysis.pooled import basis_of, pool_fronts, records_of, with_known
-from cutexp.card.candidates import Candidates
 from cutexp.islands.plan import curve_marks
+from cutexp.solving.candidates import Candidates
 from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import RunRecord, VariantEntry
 from cutexp.study.store import Store

@@ -2,7 +2,7 @@
 
 from cutexp.api.cards import recommend, solve
 from cutexp.api.runs import Result, optimize, run_study
-from cutexp.api.tables import evaluate, next_trials, plan
+from cutexp.api.tables import evaluate, next_trials, plan, predict
 
 __all__ = [
     "Result",
@@ -10,6 +10,7 @@ __all__ = [
     "next_trials",
     "optimize",
     "plan",
+    "predict",
     "recommend",
     "run_study",
     "solve",

@@ -4,12 +4,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from cutexp.errors import InputError
-from cutexp.files.catalog import Catalog
+from cutexp.render.card import Card
+from cutexp.shop.units import UnitSystem
+from cutexp.solving.request import CardRequest
 
 if TYPE_CHECKING:
-    from cutexp.card.choosing import Wish
-    from cutexp.card.content import Card
     from cutexp.tables.frames import TableSource
     from cutexp.workflow import Study
 
@@ -33,21 +32,31 @@ def solve(
     decimal: Literal[".", ","] | None = None,
     budget: int | None = None,
     seed: int = 0,
-) -> "Card":
-    """Search a problem in this process, and return what to set on the machine."""
-    from cutexp.solving.narrowing import load_as_asked
+    config_dir: str | Path | None = None,
+) -> Card:
+    """Search a problem in this process, and return what to set on the machine.
+
+    Args:
+        problem: Whatever `load_problem` takes, or the result of `fit`.
+        limit: Further constraints, such as "wear <= 5".
+        minimize, maximize: A formula to choose by, in place of the knee of the Pareto front.
+        set: New values of constants, and values to fix variables at. A value may have a unit.
+        material, machine: A name or a file, for a shop problem.
+        confidence: The chance with which each limit must hold, such as 0.95.
+        units: "inch" or "mm", to show the figures in.
+        today: The settings in use, to compare the card with.
+        extrapolate: Whether the settings may leave the region of the trials.
+        simulate: Whether the simulator may be called again, to check rounded settings.
+        trials: The cuts so far, for a problem with `measured`: a DataFrame or a path.
+        sheet, decimal: The workbook's sheet, and the decimal mark where the table leaves it open.
+        budget: The evaluations of a search. A simulator has no default.
+        seed: Of the search.
+        config_dir: A folder with your own problem/, material/ and machine/.
+    """
+    request = CardRequest.of("solve", locals())
     from cutexp.solving.solve import solve as solve_problem
 
-    changes = _changes(set, material=material, machine=machine, confidence=confidence)
-    loaded = load_as_asked(problem, changes, extrapolate, Catalog())
-    wish = _wish(limit, minimize, maximize, simulate, units, today)
-    if trials is None:
-        return solve_problem(loaded, wish, budget, seed)
-    if budget is not None:
-        raise InputError("A card from trials takes no budget.")
-    from cutexp.planning.solving import solve_trials
-
-    return solve_trials(loaded, wish, trials, sheet, decimal, seed)
+    return Card(solve_problem(request.load(problem), request), UnitSystem(units))
 
 
 def recommend(
@@ -65,33 +74,18 @@ def recommend(
     today: Mapping[str, Any] | None = None,
     extrapolate: bool = False,
     simulate: bool = False,
-) -> "Card":
-    """What to set on the machine, from a study, its folder or its name."""
+    config_dir: str | Path | None = None,
+) -> Card:
+    """What to set on the machine, from a study's runs. Other keywords are as in `solve`.
+
+    Args:
+        study: A study, its folder or its name.
+        problem: Which of its problems, if it has several: the label, or a word of it.
+    """
+    request = CardRequest.of("recommend", locals())
     from cutexp.analysis import recommending
     from cutexp.study.store import Store
 
     store = Store.find(study if isinstance(study, str | Path) else study.folder)
     (key,) = recommending.problems_of(store, problem, only_one=True)
-    changes = _changes(set, material=material, machine=machine, confidence=confidence)
-    wish = _wish(limit, minimize, maximize, simulate, units, today)
-    return recommending.recommend(store, key, wish, changes, extrapolate)
-
-
-def _changes(constants: Mapping[str, Any] | None, **conditions: Any) -> dict[str, Any]:
-    given = {key: value for key, value in conditions.items() if value is not None}
-    texts = {key: str(value) for key, value in given.items() if isinstance(value, Path)}
-    return {**(constants or {}), **given, **texts}
-
-
-def _wish(
-    limit: str | Sequence[str],
-    minimize: str | None,
-    maximize: str | None,
-    simulate: bool,
-    units: str | None,
-    today: Mapping[str, Any] | None,
-) -> "Wish":
-    from cutexp.card.choosing import Wish
-
-    limits = [limit] if isinstance(limit, str) else list(limit)
-    return Wish(limits, minimize, maximize, simulate, units=units, today=today or {})
+    return Card(recommending.recommend(store, key, request)[1], UnitSystem(units))

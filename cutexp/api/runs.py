@@ -62,7 +62,7 @@ def optimize(
 ) -> Result:
     """Run one search in this process. Further keywords are the algorithm's settings."""
     problem = load_problem(problem)
-    problem.check_scorable()
+    problem.evaluator.check_scorable()
     layout = islands if isinstance(islands, dict) else {"count": islands}
     content = {"budget": budget, "archive": archive, "islands": layout, "stop": stop or {}}
     search = validated(Search, content, "optimize")
@@ -84,13 +84,13 @@ def optimize(
     )
     return Result(
         "partial" if outcome.error else "ok" if len(front) else "infeasible",
-        problem.frame(problem.decode(front.points), front.outputs),
+        problem.evaluator.frame(problem.decode(front.points), front.outputs),
         curve,
         float(quality[-1]) if box else None,
         float(quality[-1]) if len(front) and not box else None,
         outcome.evaluations,
         outcome.non_finite,
-        problem.frame(*nearest),
+        problem.evaluator.frame(*nearest),
         outcome.error or ("" if len(front) else explain_closest(problem, *nearest)),
         outcome.stopped,
         outcome.failed_calls,
@@ -131,7 +131,7 @@ def _as_file(problem: Any) -> Any:
             "A study sends its simulator to other processes, so it takes it from a file: give "
             "problem= the path of a problem file, or pymoo's name for it, as in 'pymoo:zdt3'."
         )
-    if loaded.held:
+    if loaded.space.fixed:
         raise InputError("A study cannot hold a variable. Narrow its bounds in the problem.")
     content = loaded.spec.model_dump(mode="json", exclude_defaults=True) | {"name": loaded.label}
     path = scratch_folder() / "problems" / f"{digest(content)}.yaml"

@@ -1,32 +1,60 @@
-"""Tables of settings: scoring them, and planning trial cuts."""
+"""Tables of settings: scoring them, predicting their results, and planning trial cuts."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import pandas as pd
 
-from cutexp.problems.loading import load_problem
-
-if TYPE_CHECKING:
-    from cutexp.tables.frames import TableSource
+from cutexp.solving.evaluating import evaluated, predicted
+from cutexp.solving.request import ProblemRequest
+from cutexp.tables.frames import TableSource
 
 
 def evaluate(
     problem: Any,
-    points: "TableSource",
+    points: TableSource,
     *,
     set: Mapping[str, Any] | None = None,
     sheet: str | None = None,
     decimal: Literal[".", ","] | None = None,
+    extrapolate: bool = False,
+    material: str | Path | None = None,
+    machine: str | Path | None = None,
+    confidence: float | None = None,
+    config_dir: str | Path | None = None,
 ) -> pd.DataFrame:
-    """Each complete row of settings with its scores, `feasible`, and the limits it has `broken`."""
-    from cutexp.solving.evaluating import scored_frame
-    from cutexp.tables.frames import as_table
+    """Each complete row of settings with its scores, `feasible`, and the limits it has `broken`.
 
-    loaded = load_problem(problem, **(set or {}))
-    table = as_table(points, loaded.variables, sheet, decimal)
-    return scored_frame(loaded, table, points if isinstance(points, pd.DataFrame) else None)
+    `points` is a DataFrame or a path, with a column for each variable. The other parameters are
+    as in `solve`.
+    """
+    request = ProblemRequest.of("evaluate", locals())
+    return evaluated(request.load(problem), points, request).frame(points)
+
+
+def predict(
+    problem: Any,
+    points: TableSource,
+    *,
+    trials: "TableSource | None" = None,
+    set: Mapping[str, Any] | None = None,
+    sheet: str | None = None,
+    trials_sheet: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    extrapolate: bool = False,
+    material: str | Path | None = None,
+    machine: str | Path | None = None,
+    confidence: float | None = None,
+    config_dir: str | Path | None = None,
+) -> pd.DataFrame:
+    """Each complete row of settings with `predicted X`, and the 90% interval of one cut.
+
+    `points` is a DataFrame or a path, with a column for each variable. `sheet` is that of
+    `points`, and `trials_sheet` that of `trials`. The other parameters are as in `solve`.
+    """
+    request = ProblemRequest.of("predict", locals())
+    return predicted(request.load(problem), points, request, trials_sheet).frame(points)
 
 
 def plan(
@@ -38,11 +66,25 @@ def plan(
     levels: int | None = None,
     set: Mapping[str, Any] | None = None,
     seed: int = 0,
+    material: str | Path | None = None,
+    machine: str | Path | None = None,
+    confidence: float | None = None,
+    config_dir: str | Path | None = None,
 ) -> pd.DataFrame:
-    """A run sheet, which is also written to `out` if that is given and does not exist."""
-    from cutexp.planning.plan import plan as plan_cuts
+    """A run sheet of trial cuts. Parameters that are not listed here are as in `solve`.
 
-    sheet = plan_cuts(load_problem(problem, **(set or {})), design, count, levels, seed)
+    Args:
+        out: A .csv or .xlsx to write it to, which must not exist yet.
+        design: "start", a classical design such as "box-behnken", or an array such as "L27".
+        count: The runs of the start.
+        levels: Of each factor, in a factorial or a Taguchi design.
+        seed: Of the run order, and of the start.
+    """
+    options = dict(locals())
+    from cutexp.planning import plan as planning  # SciPy is slow to import
+
+    request = planning.PlanRequest.of("plan", options)
+    sheet = planning.plan(request.load(problem), request)
     if out is not None:
         sheet.write_new(Path(out))
     return sheet.frame()
@@ -50,7 +92,7 @@ def plan(
 
 def next_trials(
     problem: Any,
-    trials: "TableSource",
+    trials: TableSource,
     *,
     count: int = 1,
     cautious: float | bool | None = None,
@@ -60,10 +102,22 @@ def next_trials(
     sheet: str | None = None,
     decimal: Literal[".", ","] | None = None,
     seed: int = 0,
+    material: str | Path | None = None,
+    machine: str | Path | None = None,
+    confidence: float | None = None,
+    config_dir: str | Path | None = None,
 ) -> pd.DataFrame:
-    """The next cuts. `.attrs["notes"]` holds what `next` says of them."""
-    from cutexp.planning.next_cuts import propose
+    """The next cuts, by Bayesian optimisation. `.attrs["notes"]` holds what `next` says of them.
 
-    loaded = load_problem(problem, **(set or {}))
-    limits = [limit] if isinstance(limit, str) else list(limit)
-    return propose(loaded, trials, count, cautious, limits, append, sheet, decimal, seed).frame()
+    Parameters that are not listed here are as in `solve`.
+
+    Args:
+        count: How many cuts to propose.
+        cautious: The greatest chance of breaking a limit that a cut may have. True means 0.1.
+        append: Whether to add the cuts to `trials`, which must then be a CSV file.
+    """
+    options = dict(locals())
+    from cutexp.planning.next_cuts import NextRequest, next_cuts  # SciPy is slow to import
+
+    request = NextRequest.of("next", options)
+    return next_cuts(request.load(problem), request).frame()

@@ -1,1 +1,1 @@
-"""The set-up card: from a front to what to set on the machine. It needs no study."""
+"""The set-up card as data. It holds no wording, and runs no search."""

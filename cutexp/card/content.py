@@ -1,23 +1,45 @@
-"""What a card holds, as JSON and as tables."""
+"""What a card holds. Every figure is in the problem file's own unit."""
 
-import math
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
-from cutexp.shop.units import Display
-from cutexp.support.text_table import TextTable
+from cutexp.expressions.fields import number_text
 from cutexp.support.wording import figure
 
-SIGNS = {"<=": "≤", ">=": "≥", "==": "="}
+BINDING = 0.01  # a limit this near counts as binding; rounding keeps a point a little off it
+RISKY = 0.9  # the chance of keeping every limit, below which a card warns
+EASING = 0.1  # of a limit's bound
+
+# A blocking note makes a card infeasible. A caution is on the model or its data, and a warning
+# on these settings.
+Severity = Literal["blocking", "caution", "warning", "info"]
+
+
+@dataclass(frozen=True, init=False)
+class Note:
+    """Something to say. render/notes.py has the sentence for each code."""
+
+    code: str
+    severity: Severity
+    facts: dict[str, Any]
+
+    def __init__(self, code: str, severity: Severity = "info", /, **facts: Any) -> None:
+        vars(self).update(code=code, severity=severity, facts=facts)
 
 
 @dataclass(frozen=True)
 class Reading:
     name: str
     value: float | str
-    text: str
-    unit: str
-    error: float | None = None  # a fitted response's standard error for one cut
+    unit: str = ""
+    digits: int | None = 4  # None for a setting that must be shown exactly
+    error: float | None = None  # the ± of one cut
+
+    @property
+    def text(self) -> str:
+        if isinstance(self.value, str):
+            return self.value
+        return number_text(self.value) if self.digits is None else figure(self.value, self.digits)
 
 
 @dataclass(frozen=True)
@@ -37,90 +59,102 @@ class LimitReading:
 
 
 @dataclass(frozen=True)
-class Card:
+class Interval:
+    """The 90% prediction intervals of a quantity."""
+
+    name: str
+    unit: str
+    predicted: float
+    mean: float  # of all the outcomes of one cut
+    one_cut: tuple[float, float]
+    mean_of_cuts: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Change:
+    """How much an objective would differ."""
+
+    name: str
+    unit: str
+    amount: float
+    base: float  # that it is a share of
+
+    @property
+    def share(self) -> float | None:
+        return self.amount / abs(self.base) if self.base else None
+
+
+@dataclass(frozen=True)
+class Easing:
+    """A limit with another bound: what that would gain, or what it takes to be feasible at all."""
+
+    limit: LimitReading
+    bound: float
+    gains: list[Change] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Today:
+    savings: list[Change]  # against the objectives of the settings in use
+    broken: list[str]
+    chance: float | None
+
+
+@dataclass(frozen=True)
+class TrialReading:
+    row: int
+    rows: int  # at this setting
+    settings: list[Reading]
+    measured: list[Reading]  # none for a failed cut
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The trials behind a card."""
+
+    inactive: dict[str, list[str]]  # each response's inputs that showed no effect
+    extrapolated: bool | None = None  # None where the file does not say where the trials lay
+    nearest: TrialReading | None = None
+    best: dict[str, TrialReading] = field(default_factory=dict)  # by objective
+    nearest_failure: TrialReading | None = None
+
+
+@dataclass(frozen=True)
+class Ground:
+    """A constant that the card rests on."""
+
+    reading: Reading
+    word: str  # that it is set to, if any
+    origin: str | None  # None for the user's own value
+
+
+@dataclass(frozen=True)
+class CardContent:
+    """A part is None where it does not apply, or was not asked for."""
+
     problem: str
-    reason: str
-    feasible: bool
+    reason: Note
     settings: dict[str, float | str]
     setup: dict[str, list[Reading]]
     objectives: list[Reading]
     limits: list[LimitReading]
-    notes: list[str]
-    more_tables: list[tuple[str, TextTable]] = field(default_factory=list)  # with their titles
-    more_json: dict[str, Any] = field(default_factory=dict)
+    notes: list[Note]
+    grounds: list[Ground]
     confidence: float | None = None
     chance: float | None = None  # that all limits hold
-    display: Display = field(default_factory=Display)
+    intervals: list[Interval] | None = None  # where the model was fitted to trials
+    spread: list[Interval] | None = None  # of the objectives
+    evidence: Evidence | None = None
+    margin_cost: list[Change] | None = None
+    easings: list[Easing] | None = None
+    obstacles: list[Easing] | None = None
+    today: Today | None = None
 
-    def __str__(self) -> str:
-        blocks = [f"{title}\n{table}" for title, table in self.tables()]
-        parts = [f"{self.problem}\n{self.reason}", *blocks, "\n".join(self.notes)]
-        return "\n\n".join(filter(None, parts))
+    @property
+    def broken(self) -> list[str]:
+        return list(dict.fromkeys(one.name for one in self.limits if one.broken))
 
-    def to_json(self) -> dict[str, Any]:
-        content = asdict(self)
-        del content["more_tables"], content["more_json"], content["display"]
-        content["units"] = {one.name: one.unit for one in self.objectives}
-        content["objectives"] = {one.name: finite(one.value) for one in self.objectives}
-        content["errors"] = {
-            one.name: one.error for one in self.objectives if one.error is not None
-        }
-        content["setup"] = {
-            title: {one.name: {"value": finite(one.value), "unit": one.unit} for one in readings}
-            for title, readings in self.setup.items()
-        }
-        return content | self.more_json
-
-    def tables(self) -> list[tuple[str, TextTable]]:
-        groups = [*self.setup.items(), ("Expect", self.objectives)]
-        tables = [(title or "Settings", _readings_table(readings)) for title, readings in groups]
-        if self.limits:
-            tables.append(("Limits", self._limits_table()))
-        return tables + self.more_tables
-
-    def _limits_table(self) -> TextTable:
-        """Units and chances get a column only where there are any."""
-        rows = [
-            [
-                one.name,
-                _with_error(figure(one.value), one.error),
-                "" if one.at_confidence is None else figure(one.at_confidence),
-                f"{SIGNS[one.sign]} {figure(one.limit)}",
-                one.unit,
-                "–" if one.margin is None or not one.limit else _margin_text(one.margin),
-                chance_text(one.chance),
-                "BROKEN" if one.broken else "binding" if one.binding else "",
-            ]
-            for one in self.limits
-        ]
-        if self.chance is not None:
-            rows.append(["all together", *[""] * 5, chance_text(self.chance), ""])
-        sure = f"at {100 * (self.confidence or 0):.4g}%"
-        headers = ["", "value", sure, "limit", "", "margin", "chance", ""]
-        kept = [at for at in range(len(headers)) if at == 7 or any(row[at] for row in rows)]
-        headers, *rows = [[row[at] for at in kept] for row in (headers, *rows)]
-        return TextTable(headers, rows, tuple(at for at, one in enumerate(headers) if not one))
-
-
-def chance_text(chance: float | None) -> str:
-    """Draws cannot show that something is certain."""
-    if chance is None:
-        return ""
-    return ">99.99%" if chance > 0.9999 else f"{chance:.2%}" if chance > 0.99 else f"{chance:.1%}"
-
-
-def _margin_text(margin: float) -> str:
-    return ">999%" if margin >= 10 else f"{margin + 0.0:.1%}"
-
-
-def _with_error(text: str, error: float | None) -> str:
-    return text if error is None else f"{text} ± {figure(error, 2)}"
-
-
-def _readings_table(readings: list[Reading]) -> TextTable:
-    rows = [[one.name, _with_error(one.text, one.error), one.unit] for one in readings]
-    return TextTable(["", "", ""], rows, (0, 2))
-
-
-def finite(value: Any) -> Any:
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    @property
+    def feasible(self) -> bool:
+        notes = (self.reason, *self.notes)
+        return not self.broken and all(note.severity != "blocking" for note in notes)

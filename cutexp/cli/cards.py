@@ -6,16 +6,14 @@ import logging
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-from cutexp.card.choosing import Wish
-from cutexp.card.content import Card
-from cutexp.card.wall import Wall
-from cutexp.cli.changes import changes_of, pairs_of
+from cutexp.cli.problem_options import add_pairs
 from cutexp.cli.terminal import Parser, say, show_table
-from cutexp.problems.conditions import CONDITIONS
 from cutexp.problems.problem import Problem
-from cutexp.shop.units import SYSTEMS, Display, typed
+from cutexp.render.card import Card
+from cutexp.render.wall import Wall
+from cutexp.shop.units import SYSTEMS, UnitSystem, typed
+from cutexp.solving.request import CardRequest
 
 log = logging.getLogger(__name__)
 
@@ -28,26 +26,11 @@ def add_card_options(parser: Parser) -> None:
     aim.add_argument("--minimize", metavar="FORMULA", help="pick by this instead of the knee")
     aim.add_argument("--maximize", metavar="FORMULA")
     parser.add_argument(
-        "--extrapolate", action="store_true", help="let a fitted problem leave its trials' region"
-    )
-    parser.add_argument(
         "--simulate",
         action="store_true",
         help="run the problem's simulator, to check rounded settings",
     )
-    parser.add_argument("--material", help="a name or a file; `cutexp list` shows the names")
-    parser.add_argument("--machine", help="a name or a file")
-    parser.add_argument(
-        "--confidence", metavar="CHANCE", help="with which each limit must hold, such as 0.95"
-    )
-    parser.add_argument(
-        "--today",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="NAME=VALUE",
-        help="the settings that you use now, to see the saving",
-    )
+    add_pairs(parser, "--today", "the settings that you use now, to see the saving")
     parser.add_argument("--units", choices=list(SYSTEMS), help="to show figures in")
     parser.add_argument(
         "--page", type=_page_path, metavar="FILE.html", help="write a page to print as well"
@@ -55,31 +38,21 @@ def add_card_options(parser: Parser) -> None:
     parser.add_argument("--json", action="store_true", help="for scripts")
 
 
-def wish_of(given: argparse.Namespace) -> Wish:
-    today = pairs_of(given.today, "--today")
-    return Wish(given.limit, given.minimize, given.maximize, given.simulate, given.units, today)
-
-
-def conditions_and_changes(given: argparse.Namespace) -> dict[str, Any]:
-    named = {name: getattr(given, name) for name in CONDITIONS}
-    return changes_of(given) | {name: value for name, value in named.items() if value is not None}
-
-
-def warn_of_bare_numbers(problem: Problem, given: argparse.Namespace) -> None:
+def warn_of_bare_numbers(problem: Problem, request: CardRequest) -> None:
     """`--units` is for what is shown, but one who thinks in inches may well type D=3."""
-    display = Display(given.units)
-    for name, text in (changes_of(given) | pairs_of(given.today, "--today")).items():
+    system = UnitSystem(request.units)
+    for name, text in (request.set | request.today).items():
         unit = problem.spec.unit_of(name)
-        if display.unit(unit) != unit and not typed(text):
-            shown = f'{name}="{text} {display.unit(unit)}"'
+        if system.unit(unit) != unit and not typed(text):
+            shown = f'{name}="{text} {system.unit(unit)}"'
             log.warning("%s=%s is read as %s. Otherwise write %s.", name, text, unit, shown)
 
 
 def save_page(path: Path | None, cards: Sequence[tuple[Problem, Card]] | Wall) -> None:
     if path is None:
         return
-    from cutexp.card.page import write_page
-    from cutexp.card.window import window_charts
+    from cutexp.render.page import write_page
+    from cutexp.render.window import window_charts
 
     if isinstance(cards, Wall):
         write_page(path, [(cards, [])])

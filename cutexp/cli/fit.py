@@ -6,15 +6,17 @@ import math
 from dataclasses import fields
 from pathlib import Path
 
+import numpy as np
+
 from cutexp.cli.terminal import Parser, ProgressBar, command, say, show_table
 from cutexp.errors import InputError
 from cutexp.files.atomic import write_whole
 from cutexp.files.secrets import scrubbed
 from cutexp.fitting.procedure import fit_table
-from cutexp.fitting.request import Request
-from cutexp.fitting.response import ResponseFit, Validation
+from cutexp.fitting.request import FitRequest
 from cutexp.fitting.result import Fit, check_destination
-from cutexp.fitting.selection import MODELS
+from cutexp.fitting.summary import ReportedFit, Validation
+from cutexp.models.selection import MODELS
 from cutexp.support.wording import counted, figure, listed
 from cutexp.tables.reader import read_table
 from cutexp.tracking.address import resolve
@@ -25,7 +27,7 @@ log = logging.getLogger(__name__)
 
 def run(arguments: list[str]) -> int:
     given = _parse(arguments)
-    request = Request(**{field.name: getattr(given, field.name) for field in fields(Request)})
+    request = FitRequest(**{field.name: getattr(given, field.name) for field in fields(FitRequest)})
     out: Path = given.out or Path(given.table.stem + ".yaml")
     check_destination(out, given.force)
     uri = None if given.no_mlflow else resolve(given.mlflow_uri)
@@ -68,7 +70,7 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         ("formula", 'your own model, such as "Ra = a + b*feed^2"; its constants are fitted'),
     ):
         parser.add_argument(f"--{option}", action="append", default=[], help=purpose)
-    parser.add_argument("--model", choices=MODELS, help="instead of cross-validation's pick")
+    parser.add_argument("--model", choices=MODELS, help="one model, instead of the average")
     parser.add_argument(
         "--extrapolate", action="store_true", help="let searches leave the tried region"
     )
@@ -108,18 +110,21 @@ def _start(text: str) -> tuple[str, float]:
     raise InputError(f"--start {text}: write NAME=VALUE, such as n=0.25.")
 
 
-def _show(fit: ResponseFit) -> None:
-    name, settings = fit.column.name, counted(len(fit.contest.data), "setting")
+def _show(fit: ReportedFit) -> None:
+    name, settings = (
+        fit.column.name,
+        counted(len(np.unique(fit.trials.settings, axis=0)), "setting"),
+    )
     say(f"\n{fit.column.header}: {counted(len(fit.measured), 'reading')} at {settings}", "bold")
     show_table(fit.ranking)
-    say(f"{name} = {fit.chosen.formula}")
-    if len(fit.candidates) > 1:
-        say(
-            f"Expect an error of {figure(fit.score.rmse, 3)} in a new trial (RMSE), allowing for "
-            f"the choice among {len(fit.candidates)} models."
-        )
-    if fit.idle:
-        say(f"The trials show no clear effect of {listed(fit.idle)} on {name}.")
+    say(f"{name} = {fit.readable[0].formula}")
+    if fit.nearness:
+        say(fit.nearness)
+    say(
+        f"Expect an error of {figure(fit.score.rmse, 3)} in a new trial in the tried region (RMSE)."
+    )
+    if fit.inactive:
+        say(f"The trials show no clear effect of {listed(fit.inactive)} on {name}.")
     if fit.validation:
         _show_validation(fit.validation)
     for caution in fit.cautions:

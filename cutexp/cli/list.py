@@ -1,7 +1,9 @@
 """Show the problems, materials, machines, algorithms and experiments, or one problem's values."""
 
+import argparse
 from pathlib import Path
 
+from cutexp.cli.problem_options import add_problem_options
 from cutexp.cli.terminal import Parser, say, show_table
 from cutexp.errors import InputError
 from cutexp.files.catalog import Catalog
@@ -22,12 +24,12 @@ GROUPS = {
 
 def run(arguments: list[str]) -> int:
     parser = Parser("list", __doc__)
-    parser.add_config_dir()
+    add_problem_options(parser, extrapolate=False)
     parser.add_argument("problem", nargs="?", metavar="PROBLEM", help="show what --set can change")
     given = parser.parse_args(arguments)
     catalog = Catalog(given.config_dir)
     if given.problem:
-        _show_values(given.problem, catalog)
+        _show_values(given)
         return 0
     for group, usage in GROUPS.items():
         say(f"{group.capitalize()}s ({usage})", "bold")
@@ -38,10 +40,10 @@ def run(arguments: list[str]) -> int:
     return 0
 
 
-def _show_values(name: str, catalog: Catalog) -> None:
-    from cutexp.problems.loading import find_problem  # slow to import
+def _show_values(given: argparse.Namespace) -> None:
+    from cutexp.solving.request import ProblemRequest  # slow to import
 
-    problem = find_problem(name, {}, catalog)
+    problem = ProblemRequest.of("list", vars(given)).load(given.problem)
     spec, numbers = problem.spec, problem.constants
     say(problem.label, "bold")
     say(spec.description)

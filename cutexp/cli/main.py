@@ -16,7 +16,18 @@ from cutexp.support.startup import collect_garbage_less
 from cutexp.tracking.launch import writer_ahead
 from cutexp.version import fingerprint
 
-VERBS = ("solve", "list", "evaluate", "fit", "plan", "next", "recommend", "report", "dashboard")
+VERBS = (
+    "solve",
+    "list",
+    "evaluate",
+    "predict",
+    "fit",
+    "plan",
+    "next",
+    "recommend",
+    "report",
+    "dashboard",
+)
 HELP = """\
 usage: cutexp [-m] [--config-dir DIR] [--cfg] [KEY=VALUE ...]   run a study
        cutexp COMMAND [--help] ...
@@ -36,6 +47,7 @@ commands:
   solve      what to set on the machine, from a problem file
   list       the problems, algorithms and experiments
   evaluate   score a table of settings, and name the limits that they break
+  predict    a model's predictions and intervals, for a table of settings
   fit        turn a table of trial cuts into a problem file
   plan       write a run sheet of trial cuts
   next       the next cuts to make, from the sheet so far

@@ -1,17 +1,13 @@
 """Propose the next trial cuts, from a run sheet as filled in so far. Prints them as CSV."""
 
-from cutexp.cli.changes import add_set, changes_of
 from cutexp.cli.plan import print_sheet
-from cutexp.cli.terminal import Parser
-from cutexp.files.catalog import Catalog
-from cutexp.planning.next_cuts import CAUTIOUS, propose
-from cutexp.problems.loading import find_problem
+from cutexp.cli.problem_options import problem_parser
+from cutexp.planning.next_cuts import CAUTIOUS, NextRequest, next_cuts
 
 
 def run(arguments: list[str]) -> int:
-    parser = Parser("next", __doc__)
-    parser.add_argument("problem", metavar="PROBLEM", help="a problem file with `measured`")
-    parser.add_table("TABLE", "the run sheet")
+    parser = problem_parser("next", __doc__, extrapolate=False)
+    parser.add_table("TABLE", "the run sheet", "trials")
     parser.add_argument("--count", type=int, default=1, help="cuts to propose (default: 1)")
     parser.add_argument(
         "--cautious",
@@ -26,11 +22,8 @@ def run(arguments: list[str]) -> int:
         "--limit", action="append", default=[], help='such as "Ra <= 1.6"; may be repeated'
     )
     parser.add_argument("--seed", type=int, default=0)
-    add_set(parser)
-    parser.add_config_dir()
     given = parser.parse_args(arguments)
-    problem = find_problem(given.problem, changes_of(given), Catalog(given.config_dir))
-    wishes = (given.count, given.cautious, given.limit, given.append)
-    cuts = propose(problem, given.table, *wishes, given.sheet, given.decimal, given.seed)
+    request = NextRequest.of("next", vars(given))
+    cuts = next_cuts(request.load(given.problem), request)
     print_sheet(cuts)
     return 0 if len(cuts) else 1

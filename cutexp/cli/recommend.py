@@ -1,20 +1,14 @@
 """Print what to set on the machine, from a study's runs and the reference solver's points."""
 
-from dataclasses import replace
-
-from cutexp.analysis.recommending import problem_asked, problems_of, recommend
-from cutexp.card.wall import wall_chart
-from cutexp.cli.cards import (
-    add_card_options,
-    conditions_and_changes,
-    print_cards,
-    save_page,
-    show,
-    warn_of_bare_numbers,
-    wish_of,
-)
-from cutexp.cli.changes import add_set
+from cutexp.analysis.pooled import basis_of
+from cutexp.analysis.recommending import problems_of, recommend
+from cutexp.cli.cards import add_card_options, print_cards, save_page, show, warn_of_bare_numbers
+from cutexp.cli.problem_options import add_problem_options
 from cutexp.cli.terminal import Parser
+from cutexp.render.card import Card
+from cutexp.render.wall import wall_chart
+from cutexp.shop.units import UnitSystem
+from cutexp.solving.request import CardRequest
 from cutexp.study.store import Store
 
 
@@ -24,21 +18,23 @@ def run(arguments: list[str]) -> int:
     parser.add_argument(
         "--problem", help="which one, if the study has several: its label, or a word of it"
     )
-    add_set(parser)
+    add_problem_options(parser)
     add_card_options(parser)
     given = parser.parse_args(arguments)
-    store, wish, changes = Store.find(given.study), wish_of(given), conditions_and_changes(given)
-    keys = problems_of(store, given.problem, only_one=given.json or bool(wish.today))
-    problems = [problem_asked(store, key, changes, given.extrapolate) for key in keys]
-    warn_of_bare_numbers(problems[0], given)
-    jobs = {one.name if one.spec.shop else None for one in problems}
-    for_wall = len(problems) > 1 and len(jobs) == 1 and None not in jobs
-    wish = replace(wish, explain=not for_wall)
-    cards = [recommend(store, key, wish, changes, given.extrapolate) for key in keys]
+    store = Store.find(given.study)
+    keys = problems_of(store, given.problem, only_one=given.json or bool(given.today))
+    stored = [basis_of(store, key).problem for key in keys]
+    jobs = {one.name if one.spec.shop else None for one in stored}
+    for_wall = len(stored) > 1 and len(jobs) == 1 and None not in jobs
+    request = CardRequest.of("recommend", vars(given) | {"explain": not for_wall})
+    warn_of_bare_numbers(stored[0], request)
+    found = (recommend(store, key, request) for key in keys)
+    sheets = [(problem, Card(content, UnitSystem(request.units))) for problem, content in found]
+    cards = [card for _, card in sheets]
     if for_wall:
         show(wall := wall_chart(cards))
         save_page(given.page, wall)
         return 0 if all(card.feasible for card in cards) else 1
     code = print_cards(cards, given.json)
-    save_page(given.page, list(zip(problems, cards, strict=True)))
+    save_page(given.page, sheets)
     return code

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from rich import box
 from rich.console import Console
@@ -42,14 +42,9 @@ class Parser(argparse.ArgumentParser):
             help="a folder with your own config groups",
         )
 
-    def add_table(self, name: str, purpose: str, option: str | None = None) -> None:
-        """The table is an argument of its own, unless it has an `option`."""
+    def add_table(self, name: str, purpose: str, argument: str = "table") -> None:
         kinds = "CSV, TSV, text, xlsx, xls or ods"
-        described: dict[str, Any] = {"type": Path, "metavar": name, "help": f"{purpose}: {kinds}"}
-        if option:
-            self.add_argument(option, dest="table", **described)
-        else:
-            self.add_argument("table", **described)
+        self.add_argument(argument, type=Path, metavar=name, help=f"{purpose}: {kinds}")
         self.add_argument("--sheet", help="the sheet of a workbook, by name or number")
         self.add_argument(
             "--decimal",
@@ -63,6 +58,11 @@ def command(*arguments: str | Path) -> str:
     """A command that the user can paste."""
     words = ["python", "-m", "cutexp", *map(str, arguments)]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def print_csv(text: str) -> None:
+    sys.stdout.write(for_terminal(text) if sys.stdout.isatty() else text)
+    sys.stdout.flush()
 
 
 def say(text: str = "", style: str = "") -> None:

@@ -15,11 +15,12 @@ from typing import Any
 import numpy as np
 
 MARK = b"cutexp\n"
-# Where the dataclasses that format 1 names are to be found.
+# Where the dataclasses that earlier releases name are to be found.
 _MOVED = {
     "cutexp.islands.flight:Checkpoint": "cutexp.islands.checkpoint:Checkpoint",
     "cutexp.islands.flight:Parcel": "cutexp.islands.checkpoint:Parcel",
     "cutexp.islands.island:Harvest": "cutexp.islands.harvest:Harvest",
+    "cutexp.algorithms.bayes.beliefs:Tunings": "cutexp.algorithms.bayes.posterior:Hyperparameters",
 }
 
 

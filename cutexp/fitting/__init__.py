@@ -1,1 +1,1 @@
-"""Formulas from a table of trial cuts, chosen by cross-validation."""
+"""The verb `fit`: from a table of trials to a problem file and a trial report."""

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cutexp.errors import InputError
 from cutexp.fitting.procedure import fit_table
-from cutexp.fitting.request import Request
+from cutexp.fitting.request import FitRequest
 from cutexp.fitting.result import Fit
 from cutexp.tables.frames import TableSource, as_table
 from cutexp.tables.numbers import Mark
@@ -38,10 +38,28 @@ def fit(
     validate_sheet: str | None = None,
     decimal: Mark | None = None,
 ) -> Fit:
-    """Fit a model to each response of a DataFrame or a table file. Writes nothing."""
+    """Fit a model to each response of a table of trials. Writes nothing.
+
+    Args:
+        table: A DataFrame, or the path of a table with a row for each trial.
+        inputs: The columns that hold the settings.
+        minimize, maximize: Responses, or formulas such as "MRR = speed * feed * depth".
+        limit: Constraints, such as "Ra <= 1.6" or "Ra <= 63 µin".
+        categories: The inputs whose numbers are only codes.
+        where: Which rows to use, such as "material = C45".
+        repeats: For a response, the columns that are its replicates.
+        formula: A model of your own, such as "Ra = a + b * feed^2".
+        start: Where the fit of that formula's constants starts.
+        model: One model to use, in place of the average.
+        validate, validate_sheet: A table of held-out rows to score, and its sheet.
+        extrapolate: Whether searches may leave the tried region.
+        seed: Of the folds and of symbolic regression.
+        name: Of the problem; by default that of the table.
+        sheet, decimal: The workbook's sheet, and the decimal mark where the table leaves it open.
+    """
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal is '.' or ',', not {decimal!r}.")
-    request = Request(
+    request = FitRequest(
         _texts(inputs),
         _texts(minimize),
         _texts(maximize),

@@ -1,110 +1,144 @@
 """The steps of a fit, from a table to models."""
 
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from cutexp.errors import InputError
-from cutexp.fitting.observations import Observations
-from cutexp.fitting.problem_file import fitted_sections, outline
-from cutexp.fitting.region import Region
-from cutexp.fitting.request import Aims, Request
-from cutexp.fitting.response import ResponseFit, Validation
+from cutexp.fitting.problem_file import outline
+from cutexp.fitting.request import FitRequest, Resolved
 from cutexp.fitting.result import Fit
-from cutexp.fitting.selection import MODELS, REGRESSIONS, Contest
-from cutexp.fitting.trials import Trials, fit_to_learn_from, take_columns
+from cutexp.fitting.summary import ReportedFit, Validation
+from cutexp.models.region import MAX_INPUTS, Region
+from cutexp.models.response import ResponseFit, fit_response
+from cutexp.models.sections import fitted_sections
 from cutexp.problems.loading import build_problem
-from cutexp.support.wording import listed
+from cutexp.support.wording import counted, listed
 from cutexp.tables.table import Table
+from cutexp.trials.reading import found_inputs, read_trials
+from cutexp.trials.trials import Column, Trials
+
+MAX_CHOICES = 40  # of all categories together
+LARGEST = 1e100  # squares of larger numbers overflow
 
 
 def fit_table(
     table: Table,
-    request: Request,
+    request: FitRequest,
     name: str,
     validation: Table | None = None,
     working: Callable[[str], None] = lambda _: None,
 ) -> Fit:
     """Cautions on the table are logged as they arise; the others are left to the caller."""
-    aims, source = request.aims(table), Path(table.source).name
+    resolved, source = request.resolved(table), Path(table.source).name
     for one in request.filters:
         table = one.apply(table)
-    asked = take_columns(table, request.inputs, aims.responses, request.categories, request.repeats)
-    trials = fit_to_learn_from(asked, table)
+    inputs = found_inputs(table, request.inputs, request.categories)
+    responses = [Column.named(one) for one in resolved.responses]
+    asked = _made(table, read_trials(table, inputs, responses, request.repeats))
+    trials = asked.varied()
+    _check(asked, trials, table)
     chosen_rows = f", where {listed(list(map(str, request.filters)))}" if request.where else ""
-    constants = _constants(asked, trials, aims)
-    content = outline(name, source + chosen_rows, trials, aims, constants)
+    content = outline(
+        name, source + chosen_rows, trials, resolved, _constants(asked, trials, resolved)
+    )
     content |= {"extrapolate": True} if request.extrapolate else {}
     # A mistake shows before the slow part.
     build_problem(content)
-    request.check_own(aims, trials)
-    held_back = _held_back(validation, request, aims, trials) if validation else None
-    region, fits = Region(trials), []
+    request.check_own(resolved, trials)
+    held_back = _held_back(validation, request, trials) if validation else None
+    region, fits = Region(trials.sound), []
     for caution in region.cautions:
         table.warn(caution)
     for at, column in enumerate(trials.responses):
-        own = aims.own.get(column.name, "")
+        own = resolved.own.get(column.name, "")
         fit = fit_response(region, at, request.model, request.seed, working, own, request.start)
-        fits.append(_validated(fit, held_back, at) if held_back else fit)
+        fits.append(
+            ReportedFit(
+                **vars(fit), validation=_validation(fit, held_back, at) if held_back else None
+            )
+        )
     cautions = [caution.replace(table.source, source) for caution in table.cautions]
     if request.where:
         cautions.append(f"The models hold only{chosen_rows.removeprefix(',')}.")
-    return Fit(content | fitted_sections(fits, cautions), source, fits)
+    sections = fitted_sections(
+        fits, trials, [*cautions, *(one for f in fits for one in f.cautions)]
+    )
+    sections["tried"] = {"cautions": [], "region": region.limits} | sections["tried"]
+    return Fit(content | sections, source, fits)
 
 
-def fit_response(
-    region: Region,
-    at: int,
-    model: str | None = None,
-    seed: int = 0,
-    working: Callable[[str], None] = lambda _: None,
-    own: str = "",
-    starts: Mapping[str, float] | None = None,
-) -> ResponseFit:
-    trials, column = region.trials, region.trials.responses[at]
-    rows, measured = trials.readings_of(at)
-    marked = trials.marked(trials.settings)[rows]
-    data, groups = Observations.of(trials.names, marked, measured, trials.categories)
-    contest = Contest(data, groups, measured, seed, trials.marked(region.probes), own, starts or {})
-    models = [model] if model and (own or model != "own") else MODELS
-    # Small matrices gain nothing from threads, and their number would change the last digits.
-    with threadpool_limits(1):
-        candidates = contest.candidates(models, lambda m: working(f"Fitting {column.name}: {m}"))
-    if own and "own" in models and not any(one.model == "own" for one in candidates):
+def _made(table: Table, trials: Trials) -> Trials:
+    """The rows with all their settings, and with a result or a failure. The others are counted."""
+    made = np.where(trials.has_result | trials.failed, 0, np.nan)
+    lines, first = np.unique(trials.lines, return_index=True)
+    complete = lines[table.complete_rows(np.column_stack((trials.settings, made))[first])]
+    trials = trials.only(np.isin(trials.lines, complete))
+    if not len(trials.sound):
         raise InputError(
-            f"--formula: the fit to '{column.header}' is not finite all over the tried region. "
-            "Give its constants a --start."
+            f"{table.source}: every cut is marked as failed, so there is nothing to fit."
         )
-    if not candidates:
-        logs = model in REGRESSIONS and REGRESSIONS[model].log_response
-        need = " A model in logarithms needs values above 0." if logs else ""
-        raise InputError(f"No model could be fitted to '{column.header}'.{need}")
-    return ResponseFit(column, region, rows, contest, candidates)
+    if failed := trials.lines[trials.failed].astype(str).tolist():
+        cuts = counted(len(failed), "cut")
+        table.warn(f"{table.source}: {cuts} failed, and gave no readings (row {listed(failed)}).")
+    return trials
 
 
-def _constants(asked: Trials, trials: Trials, aims: Aims) -> dict[str, float]:
+def _check(asked: Trials, trials: Trials, table: Table) -> None:
+    """Refuses trials that nothing can be learnt from, and names the inputs that never vary."""
+    source, sound, columns = table.source, trials.sound, (*trials.inputs, *trials.responses)
+    names = [column.name for column in (*asked.inputs, *asked.responses)]
+    for name in (one for one in names if names.count(one) > 1):
+        raise InputError(f"{source}: two columns would be named '{name}'. Rename one.")
+    if len(asked.inputs) > MAX_INPUTS:
+        raise InputError(f"{len(asked.inputs)} inputs pass the limit of {MAX_INPUTS}.")
+    if (count := sum(len(column.labels) for column in trials.inputs)) > MAX_CHOICES:
+        most = max(trials.inputs, key=lambda column: len(column.labels))
+        raise InputError(
+            f"{source}: {count:,} choices pass the limit of {MAX_CHOICES}. '{most.header}' has "
+            f"{len(most.labels):,} different values: is it a setting?"
+        )
+    for measured in np.isfinite(sound.measured).T:
+        if not (region := Region(sound.only(measured))).has_enough_trials:
+            raise InputError(
+                f"{source} has too few runs: {len(np.unique(region.trials.settings, axis=0))} "
+                f"different setting(s), where a model of these inputs needs at least "
+                f"{region.least_settings}."
+            )
+    for column, values in zip(columns, (*sound.settings.T, *sound.measured.T), strict=True):
+        if np.nanmin(values) == np.nanmax(values):
+            raise InputError(
+                f"{source}: '{column.header}' is the same in every row, so there is nothing to fit."
+            )
+        if not 1 / LARGEST < np.nanmax(np.abs(values)) < LARGEST:
+            raise InputError(f"{source}: '{column.header}' is too large or small. Change its unit.")
+    for column, value in zip(asked.inputs, asked.sound.settings[0], strict=True):
+        if all(column.name != one.name for one in trials.inputs):
+            shown = column.text(value)
+            table.warn(f"'{column.header}' is {shown} in every row, and is left out of the inputs.")
+
+
+def _constants(asked: Trials, trials: Trials, resolved: Resolved) -> dict[str, float]:
     """An input that never varied may still stand in a formula, such as the removal rate's."""
-    formulas = " ".join([*aims.limits, *(goal.formula for goal in aims.goals.values())])
+    formulas = " ".join([*resolved.limits, *(one.formula for one in resolved.objectives.values())])
     used = set(re.findall(r"\w+", formulas)) - {column.name for column in trials.inputs}
-    values = zip(asked.inputs, asked.settings[0].tolist(), strict=True)
+    values = zip(asked.inputs, asked.sound.settings[0].tolist(), strict=True)
     return {one.name: value for one, value in values if one.name in used and not one.labels}
 
 
-def _held_back(table: Table, request: Request, aims: Aims, trials: Trials) -> Trials:
+def _held_back(table: Table, request: FitRequest, trials: Trials) -> Trials:
     for one in request.filters:
         table = one.apply(table) if table.has(one.column) else table
     repeats = {name: own for name, own in request.repeats.items() if not table.has(name)}
-    inputs, labels = zip(*((one.asked, one.labels) for one in trials.inputs), strict=True)
-    return take_columns(table, inputs, aims.responses, (), repeats, labels)
+    found = read_trials(table, trials.inputs, trials.responses, repeats, known_choices_only=False)
+    return _made(table, found)
 
 
-def _validated(fit: ResponseFit, held_back: Trials, at: int) -> ResponseFit:
-    rows, measured = held_back.readings_of(at)
-    settings, tried = held_back.settings[rows], fit.region.trials.settings
-    inside = np.all((tried.min(axis=0) <= settings) & (settings <= tried.max(axis=0)), axis=1)
-    lines = [held_back.lines[row] for row in rows]
-    return replace(fit, validation=Validation(measured, fit.predict(settings), inside, lines))
+def _validation(fit: ResponseFit, held_back: Trials, at: int) -> Validation:
+    own, tried = held_back.only(np.isfinite(held_back.measured[:, at])), fit.region.trials.settings
+    inside = (tried.min(axis=0) <= own.settings) & (own.settings <= tried.max(axis=0))
+    return Validation(
+        own.measured[:, at], fit.predict(own.settings), inside.all(1), own.lines.tolist()
+    )

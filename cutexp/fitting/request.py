@@ -7,38 +7,34 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from cutexp.errors import InputError, suggest
-from cutexp.fitting.own_formula import renamed
+from cutexp.expressions.formula import is_name, names_in, parse, parse_comparisons
 from cutexp.fitting.row_filter import RowFilter
-from cutexp.fitting.selection import MODELS
-from cutexp.fitting.trials import Trials, formula_name
-from cutexp.problems.formula import is_name, names_in, parse, parse_comparisons
+from cutexp.models.own_formula import renamed
+from cutexp.models.selection import MODELS
+from cutexp.problems.limits import sides_and_signs
+from cutexp.problems.schema import Objective
+from cutexp.shop.units import typed
 from cutexp.tables.names import split_unit
 from cutexp.tables.repeats import possible_columns
 from cutexp.tables.table import Table
+from cutexp.trials.trials import Column, Trials
 
 _NAMED = re.compile(r"([^=<>!]+)=([^=].*)", re.DOTALL)
 _ARITHMETIC = re.compile(r"[*^×·]|^\s*-")  # which a column's name would ignore: Ra^2 is not Ra2
 
 
 @dataclass(frozen=True)
-class Goal:
-    direction: str  # minimize or maximize
-    formula: str
-    unit: str = ""
-
-
-@dataclass(frozen=True)
-class Aims:
+class Resolved:
     """A request in the names of the problem file."""
 
     responses: list[str]  # the columns to fit, as the user named them
-    goals: dict[str, Goal]
+    objectives: dict[str, Objective]
     limits: list[str]
     own: dict[str, str]  # a response's own formula
 
 
 @dataclass(frozen=True)
-class Request:
+class FitRequest:
     """The options of `fit`, by their names."""
 
     inputs: Sequence[str]
@@ -78,34 +74,34 @@ class Request:
         names += [name for columns in self.repeats.values() for name in columns]
         return list(dict.fromkeys(names))
 
-    def aims(self, table: Table) -> Aims:
+    def resolved(self, table: Table) -> Resolved:
         given = [("maximize", aim) for aim in self.maximize]
         given += [("minimize", aim) for aim in self.minimize]
         columns = [aim for _, aim in given if self._is_column(aim, table)]
         names = _Names(table, list(self.inputs), list(columns))
-        goals: dict[str, Goal] = {}
+        objectives: dict[str, Objective] = {}
         for direction, aim in given:
             if aim in columns:
-                name, goal = formula_name(aim), Goal(direction, formula_name(aim))
+                name, text, title = _name_of(aim), _name_of(aim), ""
             else:
                 title, text = _split(aim)
-                text = names.resolved(text, _used(text, f"--{direction}"), goals)
-                name = formula_name(title or re.sub(r"\W", "_", text.replace("/", " per ")))
-                name, goal = re.sub("_+", "_", name), Goal(direction, text, split_unit(title)[1])
-            if name in goals:
+                text = names.in_own_names(text, _used(text, f"--{direction}"), objectives)
+                name = _name_of(title or re.sub(r"\W", "_", text.replace("/", " per ")))
+                name = re.sub("_+", "_", name)
+            if name in objectives:
                 raise InputError(f"Two objectives are named '{name}'. Write one as NAME = FORMULA.")
-            goals[name] = goal
-        limits = [names.resolved(text, _limited(text), goals) for text in self.limit]
+            objectives[name] = Objective(**{direction: text}, unit=split_unit(title)[1])
+        limits = [names.in_own_names(text, _limited(text), objectives) for text in self.limit]
         if not names.responses:
             raise InputError("No objective or limit names a measured column: nothing to fit.")
-        return Aims(names.responses, goals, limits, self._own_formulas(names))
+        return Resolved(names.responses, objectives, limits, self._own_formulas(names))
 
-    def check_own(self, aims: Aims, trials: Trials) -> None:
-        used = {name for text in aims.own.values() for name in _used(text)}
+    def check_own(self, resolved: Resolved, trials: Trials) -> None:
+        used = {name for text in resolved.own.values() for name in _used(text)}
         for column in trials.inputs:
             if column.labels and column.name in used:
                 raise InputError(
-                    f"--formula: '{column.name}' is a category. Use {', '.join(column.marks)}, "
+                    f"--formula: '{column.name}' is a category. Use {', '.join(column.dummies)}, "
                     "each of which is 1 for its choice and else 0."
                 )
         constants = sorted(used - set(trials.names))
@@ -121,8 +117,8 @@ class Request:
         return bool(possible_columns(table, aim)) and not all(map(table.has, _used(aim)))
 
     def _own_formulas(self, names: "_Names") -> dict[str, str]:
-        own, responses = {}, list(map(formula_name, names.responses))
-        inputs = list(map(formula_name, self.inputs))
+        own, responses = {}, list(map(_name_of, names.responses))
+        inputs = list(map(_name_of, self.inputs))
         for given in self.formula:
             title, text = _split(given)
             name = names.known(title) if title else responses[0] if len(responses) == 1 else None
@@ -137,9 +133,9 @@ class Request:
             for one, known in found.items():
                 if known not in inputs and (known or names.table.has(one)):
                     raise InputError(f"--formula: '{one}' is a column, but none of the --inputs.")
-                is_mark = one.startswith(tuple(f"{column}_" for column in inputs))
+                is_dummy = one.startswith(tuple(f"{column}_" for column in inputs))
                 near = get_close_matches(one, inputs, n=1, cutoff=0.75)
-                if near and known is None and not is_mark:
+                if near and known is None and not is_dummy:
                     raise InputError(
                         f"--formula: '{one}' would be a constant. Did you mean '{near[0]}'?"
                     )
@@ -157,19 +153,26 @@ class _Names:
 
     def known(self, name: str) -> str | None:
         asked = [*self.inputs, *self.responses]
-        if name in map(formula_name, asked):
+        if name in map(_name_of, asked):
             return name
         if not self.table.has(name):
-            return next((formula_name(one) for one in asked if one.lower() == name.lower()), None)
+            return next((_name_of(one) for one in asked if one.lower() == name.lower()), None)
         same = (one for one in asked if self.table.matches(one) == self.table.matches(name))
-        return next(map(formula_name, same), None)
+        return next(map(_name_of, same), None)
 
-    def resolved(self, text: str, used: list[str], goals: Mapping[str, Goal]) -> str:
-        used = [name for name in used if name not in goals]
+    def in_own_names(self, text: str, used: list[str], objectives: Mapping[str, Objective]) -> str:
+        used = [name for name in used if name not in objectives]
         for name in used:
             if self.known(name) is None:
                 self.responses.append(name)
-        return renamed(text, {name: self.known(name) or name for name in used})
+        own = {name: self.known(name) or name for name in used}
+        if any(map(typed, parts := sides_and_signs(text))):  # a unit is no name
+            return " ".join(part if typed(part) else renamed(part, own) for part in parts)
+        return renamed(text, own)
+
+
+def _name_of(asked: str) -> str:
+    return Column.named(asked).name
 
 
 def _split(aim: str) -> tuple[str, str]:
@@ -198,6 +201,7 @@ def _used(text: str, place: str = "") -> list[str]:
 
 
 def _limited(text: str) -> list[str]:
-    links = parse_comparisons(text, "--limit")
+    bare = " ".join("0" if typed(part) else part for part in sides_and_signs(text))
+    links = parse_comparisons(bare, "--limit")
     sides = (side for link in links for side in (link.lesser, link.greater))
     return list(dict.fromkeys(name for side in sides for name in _used(side, "--limit")))

@@ -1,6 +1,6 @@
 """What a fit gives."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -12,7 +12,7 @@ from cutexp.files.atomic import write_whole
 from cutexp.files.catalog import SUFFIXES
 from cutexp.fitting.page.content import TrialReport
 from cutexp.fitting.problem_file import problem_text
-from cutexp.fitting.response import ResponseFit
+from cutexp.fitting.summary import ReportedFit
 from cutexp.problems.loading import build_problem
 from cutexp.problems.problem import Problem
 
@@ -26,7 +26,7 @@ class Fit:
 
     content: dict[str, Any]  # of the problem file
     source: str  # the table's name
-    responses: list[ResponseFit]
+    responses: list[ReportedFit]
 
     def __repr__(self) -> str:
         models = (f"{name} by {model}" for name, model in self.models.items())
@@ -51,11 +51,12 @@ class Fit:
 
     @property
     def formulas(self) -> dict[str, str]:
-        return {fit.column.name: fit.chosen.formula for fit in self.responses}
+        """Each model as text. For an average, this is the simplest formula that lies near it."""
+        return {fit.column.name: fit.readable[0].formula for fit in self.responses}
 
     @property
     def errors(self) -> dict[str, float]:
-        """The RMSE to expect in a new trial, allowing for the choice of model."""
+        """The RMSE to expect of a new trial in the tried region."""
         return {fit.column.name: fit.score.rmse for fit in self.responses}
 
     @property
@@ -71,14 +72,16 @@ class Fit:
                     "response": fit.column.name,
                     "model": one.model,
                     "chosen": one is fit.chosen,
-                    "training_rmse": one.training.rmse,
-                    "training_r2": one.training.r2,
-                    "cv_rmse": one.cross_validated.rmse,
-                    "cv_r2": one.cross_validated.r2,
+                    "training_rmse": training.rmse,
+                    "training_r2": training.r2,
+                    "cv_rmse": cross_validated.rmse,
+                    "cv_r2": cross_validated.r2,
                     "validation_rmse": checked.rmse if checked and one is fit.chosen else np.nan,
-                    "formula": one.formula,
+                    "formula": one.formula or fit.readable[0].formula,
+                    "weight": weight,
                 }
-                for one in fit.candidates
+                for one, weight in fit.weighted
+                for training, cross_validated in [fit.scores(one)]
             ]
         return pd.DataFrame(rows)
 
@@ -91,20 +94,20 @@ class Fit:
         report = TrialReport(
             self.content["name"],
             self.source,
-            self.responses[0].factors,
-            [replace(fit.for_page, goal=self._goal(fit)) for fit in self.responses],
+            region.trials.inputs,
+            [fit.for_page(self._goal(fit)) for fit in self.responses],
             [caution for caution in self.cautions if caution not in own],
             region.holds,
         )
         return render_page(report)
 
     def save(self, path: str | Path, force: bool = False) -> Path:
-        """Write the problem file."""
+        """Write the problem file to `path`. With `force`, a file that is there is replaced."""
         check_destination(Path(path), force)
         write_whole(Path(path), self.text)
         return Path(path)
 
-    def _goal(self, fit: ResponseFit) -> Literal["minimize", "maximize"] | None:
+    def _goal(self, fit: ReportedFit) -> Literal["minimize", "maximize"] | None:
         objective = self.content["objectives"].get(fit.column.name, ())
         return "minimize" if "minimize" in objective else "maximize" if objective else None
 

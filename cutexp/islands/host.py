@@ -15,8 +15,8 @@ from cutexp.islands.outcome import combine
 from cutexp.islands.plan import Search
 from cutexp.problems.loading import build_problem
 from cutexp.problems.problem import Problem
-from cutexp.problems.simulation.caller import Overdue
-from cutexp.problems.simulation.failure import CallError, describe, too_many_failed
+from cutexp.simulators.caller import Overdue
+from cutexp.simulators.failure import CallError, describe, too_many_failed
 from cutexp.support.compiled import loading_seconds
 
 _ANYTHING = (Exception, SystemExit, Overdue)  # that users' code may raise, or be interrupted by

@@ -22,7 +22,7 @@ from cutexp.islands.stopping import STALL, TARGET, LastGain, StopRules
 from cutexp.pareto.indicators import Box
 from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem
-from cutexp.problems.simulation.failure import CallError
+from cutexp.simulators.failure import CallError
 from cutexp.support.arrays import Points
 
 
@@ -162,7 +162,7 @@ class Island:
         if self.supply is None:
             return self.problem.score(points, deadline)
         supply, failed = self.supply, self.progress.found.failed
-        inputs = self.problem.simulator_inputs(points)
+        inputs = self.problem.scorer.simulator_inputs(points)
         outputs, failures = supply.outputs(inputs, len(failed), deadline)
         scored = scored_from(self.problem, points, outputs, failures)
         for row, key in failures.items():

@@ -16,8 +16,8 @@ from cutexp.islands.stopping import TARGET, TIME
 from cutexp.pareto.indicators import Box
 from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem
-from cutexp.problems.simulation.failure import CallError, too_many_failed
-from cutexp.problems.simulator import as_error, check_installed
+from cutexp.simulators.failure import CallError, too_many_failed
+from cutexp.simulators.finding import as_error, check_installed
 from cutexp.support.arrays import Points
 from cutexp.support.compiled import loading_seconds
 

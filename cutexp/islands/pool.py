@@ -9,7 +9,7 @@ from typing import Protocol
 
 from cutexp.islands.host import Host
 from cutexp.islands.messages import Call, Reply
-from cutexp.problems.simulation.caller import Overdue
+from cutexp.simulators.caller import Overdue
 
 
 @dataclass

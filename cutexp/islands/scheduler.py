@@ -22,7 +22,7 @@ from cutexp.islands.pool import Answered, Joined, Pool
 from cutexp.islands.stopping import TARGET, TIME
 from cutexp.islands.workers import Sent, Worker, demand_of, host_for_island, team_for_call
 from cutexp.problems.problem import Problem
-from cutexp.problems.simulation.failure import too_many_failed
+from cutexp.simulators.failure import too_many_failed
 
 SPARE_RETRIES = 10  # where no code of a user's runs in the worker, which dies for outside reasons
 GRACE = 1.0  # seconds past a time limit, and then a few calls' time, before work is taken to hang

@@ -31,7 +31,9 @@ class StopRules:
         self.apply = self.stop.target is not None or bool(self.stall)
         target = self.stop.target
         parts = re.split(r"\band\b", target) if isinstance(target, str) else []
-        self._limits = [one for part in parts for one in problem.read_limits(part, "stop.target")]
+        self._limits = [
+            one for part in parts for one in problem.scorer.read_limits(part, "stop.target")
+        ]
         unmeasured = problem.users_simulator and problem.declared_box is None
         if isinstance(target, float) and len(problem.objectives) > 1 and unmeasured:
             raise InputError(
@@ -45,7 +47,7 @@ class StopRules:
             return False
         if isinstance(target, str):
             values = self.problem.decode(archive.points)
-            excess = self.problem.excess(self._limits, values, archive.outputs)
+            excess = self.problem.evaluator.excess(self._limits, values, archive.outputs)
             return bool((excess <= 0).all(axis=1).any())
         if self.box:
             return self.box.hypervolume(archive.objectives) >= target

@@ -1,1 +1,1 @@
-"""Trial cuts with a person at the machine: `plan`, `next` and `solve --trials`."""
+"""Trial cuts with a person at the machine: `plan` and `next`."""

@@ -10,8 +10,8 @@ import numpy as np
 from cutexp.errors import InputError, suggest
 from cutexp.problems.problem import Problem
 from cutexp.support.arrays import Floats, Ints, Points
+from cutexp.trials.sheet import MAX_RUNS
 
-MAX_RUNS = 1_000
 SCAN = 2_001  # points along an axis, to find a variable's distinct values
 ALIASES = {
     "ccd": "composite",

@@ -7,17 +7,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cutexp.errors import InputError, StudyError
+from cutexp.expressions.fields import number_text
 from cutexp.files.plain import for_terminal
-from cutexp.planning.dials import DialledSpace
-from cutexp.problems.fields import number_text
+from cutexp.problems.problem import Problem
 from cutexp.support.arrays import Floats
 from cutexp.support.csv_text import csv_text
 from cutexp.support.wording import with_unit
+from cutexp.trials.reading import FAILED
+from cutexp.trials.sheet import dial_readings
 
 if TYPE_CHECKING:
     import pandas as pd
 
-RUN, FAILED = "run", "failed"
+RUN = "run"
 
 
 @dataclass
@@ -29,19 +31,16 @@ class RunSheet:
     notes: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, space: DialledSpace, values: Floats, first_run: int = 1) -> "RunSheet":
-        problem, count = space.problem, len(values)
+    def of(cls, problem: Problem, values: Floats, first_run: int = 1) -> "RunSheet":
+        count = len(values)
         if FAILED in (*problem.variables, *problem.outputs):
             raise InputError(
                 f"{problem.name}: '{FAILED}' is a column of every run sheet. Rename it."
             )
-        table = problem.table(values)
+        table = problem.evaluator.table(values)
         columns: dict[str, list[Any]] = {RUN: list(range(first_run, first_run + count))}
         columns |= {name: table[name].tolist() for name in problem.variables}
-        for (title, dial), column in zip(
-            space.dials.items(), space.readings(values).T, strict=True
-        ):
-            columns[with_unit(title, dial.unit)] = column.tolist()
+        columns |= {title: own.tolist() for title, own in dial_readings(problem, values).items()}
         empty: list[Any] = [math.nan] * count
         columns |= dict.fromkeys(problem.outputs, empty) | {FAILED: [""] * count}
         names = (*problem.variables, *problem.outputs)
@@ -49,10 +48,6 @@ class RunSheet:
 
     def __len__(self) -> int:
         return len(self.columns[RUN])
-
-    def rows(self) -> list[dict[str, Any]]:
-        cells = zip(*self.columns.values(), strict=True)
-        return [dict(zip(self.columns, row, strict=True)) for row in cells]
 
     def frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -62,7 +57,8 @@ class RunSheet:
         return frame
 
     def csv(self) -> str:
-        return csv_text([self.columns, *(map(_text, row.values()) for row in self.rows())])
+        rows = zip(*self.columns.values(), strict=True)
+        return csv_text([self.columns, *(map(_text, row) for row in rows)])
 
     def write_new(self, path: Path) -> None:
         """A sheet may hold a week of measurements, so none is ever replaced."""

@@ -1,1 +1,1 @@
-"""Problems as data: the file format, its formula language, and evaluation."""
+"""Problems as data: the file, its search space, its evaluator and its response model."""

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutexp.problems.fitted import REGION
+from cutexp.problems.fitted import FAILURES, REGION, is_learnt
+from cutexp.problems.limits import TOLERANCE
 from cutexp.problems.problem import Problem
 from cutexp.support.arrays import Floats
-
-TOLERANCE = 1e-9  # relative: a setting typed exactly on a limit may miss it by rounding
 
 
 @dataclass(frozen=True)
@@ -26,13 +25,14 @@ def find_breaches(
     """What each row of `values` breaks; nothing where it is feasible."""
     found: list[list[Breach]] = [[] for _ in values]
     _check_variables(problem, values, tolerance, found)
-    excess = problem.excess(problem.limits, values, outputs)
+    excess = problem.evaluator.excess(problem.limits, values, outputs)
     for column, limit in enumerate(problem.limits):
         rows = np.flatnonzero(~(excess[:, column] <= tolerance))
         if not len(rows):
             continue
-        if limit.name.startswith(REGION):  # its many faces would tell a user nothing
-            outside = Breach(REGION, "outside it")
+        if is_learnt(limit.name):  # the region's many faces would tell a user nothing
+            near = limit.name == FAILURES
+            outside = Breach(FAILURES, "too near one") if near else Breach(REGION, "outside it")
             for row in rows:
                 found[row] += [outside] * (outside not in found[row])
             continue
@@ -53,7 +53,7 @@ def find_breaches(
 
 
 def explain_closest(problem: Problem, values: Floats, outputs: Floats) -> str:
-    table = problem.table(values, outputs)
+    table = problem.evaluator.table(values, outputs)
     shown = {name: table[name][0] for name in problem.variables}
     point = ", ".join(
         f"{name}={value}" if isinstance(value, str) else f"{name}={value:.6g}"
@@ -66,7 +66,7 @@ def explain_closest(problem: Problem, values: Floats, outputs: Floats) -> str:
 def _check_variables(
     problem: Problem, values: Floats, tolerance: float, found: list[list[Breach]]
 ) -> None:
-    lows, highs = problem.bounds(values)
+    lows, highs = problem.space.bounds(values)
     for column, (name, variable) in enumerate(problem.spec.variables.items()):
         given, low, high = values[:, column], lows[:, column], highs[:, column]
         if variable.choices:
@@ -78,12 +78,12 @@ def _check_variables(
         if variable.type == "integer":
             for row in np.flatnonzero(given != np.floor(given)):
                 found[row].append(Breach(name, f"{given[row]:.15g} is not a whole number"))
-        if steps := problem.steps.get(name):
+        if steps := problem.space.steps.get(name):
             for row in np.flatnonzero(steps.misses(given)):
                 detail = f"{given[row]:.15g} lies between steps of {steps.step:g}"
                 found[row].append(Breach(name, detail))
-        if name in problem.held:
-            low = high = np.full(len(given), problem.held[name])
+        if name in problem.space.fixed:
+            low = high = np.full(len(given), problem.space.fixed[name])
         for bound, outside in ((low, low - given), (high, given - high)):
             for row in np.flatnonzero(outside > tolerance * np.abs(bound)):
                 found[row].append(Breach(name, _beyond(name, given[row], bound[row], "bound")))

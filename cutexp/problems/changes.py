@@ -1,4 +1,4 @@
-"""A problem file with some constants changed, or some variables held at a value."""
+"""A problem file with some constants changed, or some variables fixed at a value."""
 
 import math
 from collections.abc import Mapping
@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from cutexp.errors import InputError, suggest
+from cutexp.expressions.fields import number_text
 from cutexp.problems.conditions import supplied_sections
-from cutexp.problems.fields import number_text
 from cutexp.problems.schema import ProblemFile, Variable
 from cutexp.shop.units import in_unit, typed
 from cutexp.support.validation import validated
@@ -19,7 +19,7 @@ from cutexp.support.validation import validated
 class Changes:
     spec: ProblemFile
     texts: dict[str, str]  # all that differs from the file's own
-    held: dict[str, float]  # a named choice as its index
+    fixed: dict[str, float]  # a named choice as its index
     given: dict[str, str]  # all that was given, even where it is the file's own value
 
 
@@ -49,17 +49,17 @@ def apply_changes(spec: ProblemFile, changed: Mapping[str, Any], place: str) -> 
         new = validated(ProblemFile, spec.model_dump(exclude_defaults=True) | sections, place)
     usual = spec.constants | {n: t for one in spec.supplies.values() for n, t in one.values.items()}
     texts = {name: text for name, text in new.constants.items() if name in constants}
-    held = {}
+    fixed = {}
     for name, variable in new.variables.items():
         if name in given:
-            held[name] = value = held_value(variable, given[name], f"{spec.name}: {name}")
+            fixed[name] = value = fixed_value(variable, given[name], f"{spec.name}: {name}")
             texts[name] = variable.labels[int(value)] if variable.labels else number_text(value)
     if sure and new.confidence:
         texts["confidence"] = number_text(new.confidence)
-    return Changes(new, {n: t for n, t in texts.items() if t != usual.get(n)}, held, texts)
+    return Changes(new, {n: t for n, t in texts.items() if t != usual.get(n)}, fixed, texts)
 
 
-def held_value(variable: Variable, given: Any, place: str) -> float:
+def fixed_value(variable: Variable, given: Any, place: str) -> float:
     if variable.labels:
         if str(given) not in variable.labels:
             hint = suggest(str(given), variable.labels)

@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from cutexp.errors import InputError, suggest
+from cutexp.expressions.fields import as_formula, number_text
+from cutexp.expressions.formula import is_name, parse
 from cutexp.files.catalog import Catalog
-from cutexp.problems.fields import as_formula, number_text
-from cutexp.problems.formula import is_name, parse
 from cutexp.problems.schema import ProblemFile, Variable
-from cutexp.problems.uncertain import uncertainties
-from cutexp.shop.supplies import Supply, read_supply
+from cutexp.shop.supplies import Supplied, read_supply
 from cutexp.shop.units import in_unit
 
 SUPPLIERS = ("material", "machine")
@@ -19,7 +18,7 @@ CONDITIONS = (*SUPPLIERS, "confidence")
 def conditions_of(spec: ProblemFile) -> list[str]:
     """Those that this problem takes."""
     taken = [group for group in SUPPLIERS if spec.shop and getattr(spec.shop, group)]
-    return [*taken, "confidence"] if uncertainties(spec) or spec.measured else taken
+    return [*taken, "confidence"] if spec.distributions or spec.measured else taken
 
 
 def with_supplies(
@@ -70,7 +69,7 @@ def supplied_sections(spec: ProblemFile, changed: Mapping[str, Any]) -> dict[str
     return {"constants": constants, "variables": variables, "tables": tables, "supplies": supplies}
 
 
-def _fitted_to(spec: ProblemFile, supply: Supply, place: str) -> Supply:
+def _fitted_to(spec: ProblemFile, supply: Supplied, place: str) -> Supplied:
     """Only the problem's own constants, each in the problem's unit."""
     known = dict.fromkeys([*spec.constants, *spec.inputs])
     values = {}

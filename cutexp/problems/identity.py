@@ -2,22 +2,23 @@
 
 from cutexp.files.code import Code
 from cutexp.files.digest import digest
-from cutexp.problems import fitted
+from cutexp.problems.limits import without_unit
 from cutexp.problems.schema import ProblemFile
-from cutexp.problems.uncertain import uncertainties
 
 
 def digest_of(spec: ProblemFile, label: str, code: Code | None, has_equalities: bool) -> str:
+    """A limit counts as it is resolved, so a unit that moves it changes the digest."""
     # Only where they are used, so that other problems keep the digests of their stored runs.
     optional = {
         "steps": {name: v.step for name, v in spec.variables.items() if v.step},
         "tables": spec.tables,
-        "fitted": fitted.digested(spec),
+        "fitted": spec.fitted_digested,
         "measured": list(spec.measured),
         "tolerance": has_equalities and spec.tolerance,
         "only_if": [spec.conditions_on(one) for one in spec.constraints if spec.only_if],
+        "twice uncertain": spec.confidence and sorted(spec.fitted.keys() & spec.uncertain.keys()),
         "confidence": spec.confidence
-        and [spec.confidence, {n: law.model_dump() for n, law in uncertainties(spec).items()}],
+        and [spec.confidence, {n: one.model_dump() for n, one in spec.distributions.items()}],
     }
     return digest(
         [
@@ -27,7 +28,7 @@ def digest_of(spec: ProblemFile, label: str, code: Code | None, has_equalities: 
             [list(v.choices.items()) for v in spec.variables.values() if v.choices],
             spec.formulas,
             [[name, goal.minimize, goal.maximize] for name, goal in spec.objectives.items()],
-            list(spec.constraints.values()),
+            [without_unit(text, spec.unit_of, label) for text in spec.constraints.values()],
             spec.box,
             spec.simulator and spec.simulator.digested,
             code and code.digest,

@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic import Field, model_validator
 
-from cutexp.problems.fields import Name, Text
-from cutexp.shop.supplies import Operation, Supply
+from cutexp.expressions.fields import Name, Text
+from cutexp.shop.supplies import Operation, Supplied
 from cutexp.support.validation import Schema
 
 
@@ -37,7 +37,7 @@ class InputSections(Schema):
     inputs: dict[Name, Input] = Field(default_factory=dict)
     cautions: list[Caution] = Field(default_factory=list)
     shop: Shop | None = None
-    supplies: dict[str, Supply] = Field(default_factory=dict)  # the material and the machine
+    supplies: dict[str, Supplied] = Field(default_factory=dict)  # the material and the machine
 
     @model_validator(mode="before")
     @classmethod

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from cutexp.shop.units import in_unit, typed
 
+TOLERANCE = 1e-9  # relative: a setting typed exactly on a limit may miss it by rounding
+
 
 @dataclass(frozen=True)
 class Limit:
@@ -26,11 +28,16 @@ class Limit:
         return f"{self.quantity} {self.sign} {self.bound}"
 
 
+def sides_and_signs(text: str) -> list[str]:
+    return [part.strip() for part in re.split(r"(<=|>=|==|≤|≥)", text)]
+
+
 def without_unit(text: str, unit_of: Callable[[str], str], place: str) -> str:
     """`Ra <= 63 µin`, with its bound as a number of the quantity's own unit."""
-    parts = [part.strip() for part in re.split(r"(<=|>=|==|≤|≥)", text)]
+    parts = sides_and_signs(text)
     quantities = [side for side in parts[::2] if unit_of(side)]
-    if not quantities or not any(map(typed, parts)):
+    if not any(map(typed, parts)):
         return text
-    unit, where = unit_of(quantities[0]), f"{place}: {quantities[0]}"
+    quantity = next(iter(quantities or (side for side in parts[::2] if not typed(side))), text)
+    unit, where = unit_of(quantity), f"{place}: {quantity}"
     return " ".join(str(in_unit(part, unit, where)) for part in parts)

@@ -10,10 +10,10 @@ from cutexp.files.places import CONF
 from cutexp.files.yaml_file import read_yaml
 from cutexp.problems import pymoo_problems
 from cutexp.problems.conditions import with_supplies
-from cutexp.problems.live_code import LiveCode
 from cutexp.problems.problem import Problem
 from cutexp.problems.schema import ProblemFile
-from cutexp.problems.simulator import check_signature, find_simulator
+from cutexp.simulators.finding import check_signature, find_simulator
+from cutexp.simulators.live_code import LiveCode
 from cutexp.support.validation import validated
 
 
@@ -26,17 +26,28 @@ def load_problem(problem: Any, /, **constants: float | str) -> Problem:
     return as_problem(problem, constants, Catalog())
 
 
-def as_problem(given: Any, constants: Mapping[str, Any], catalog: Catalog) -> Problem:
+def as_problem(
+    given: Any, constants: Mapping[str, Any], catalog: Catalog, sections: Mapping[str, Any] = {}
+) -> Problem:
+    """`sections` replace those of the problem's file."""
     if isinstance(getattr(given, "problem", None), Problem):  # the result of `fit`
         given = given.problem
     if isinstance(given, Problem):
-        return given.varied(constants) if constants else given
+        return given.varied(constants, catalog, **sections) if constants or sections else given
+    content, path = _content(given, catalog)
+    return build_problem({**content, **sections}, constants, path, catalog)
+
+
+def _content(given: Any, catalog: Catalog) -> tuple[Mapping[str, Any], Path | None]:
+    if isinstance(given, str) and given.startswith(pymoo_problems.PREFIX):
+        return pymoo_problems.describe(given), None
     if isinstance(given, str | Path):
-        return find_problem(given, constants, catalog)
+        path = given if isinstance(given, Path) else catalog.find("problem", given)
+        return {"name": path.stem} | read_yaml(path), path
     if isinstance(given, Mapping):
-        return build_problem({"name": "problem", **given}, constants, None, catalog)
+        return {"name": "problem", **given}, None
     if pymoo_problems.is_pymoo(given):
-        return build_problem(pymoo_problems.describe_object(given), constants)
+        return pymoo_problems.describe_object(given), None
     if callable(given):
         raise InputError(
             "A function alone has no bounds or objectives. Give it as the simulator of a dict: "
@@ -47,14 +58,6 @@ def as_problem(given: Any, constants: Mapping[str, Any], catalog: Catalog) -> Pr
     raise InputError(
         f"A problem is a name, a path, a dict or a pymoo problem, not {repr(given)[:60]}."
     )
-
-
-def find_problem(name: str | Path, constants: Mapping[str, Any], catalog: Catalog) -> Problem:
-    if isinstance(name, str) and name.startswith(pymoo_problems.PREFIX):
-        return build_problem(pymoo_problems.describe(name), constants)
-    path = name if isinstance(name, Path) else catalog.find("problem", name)
-    content = {"name": path.stem} | read_yaml(path)
-    return build_problem(content, constants, path, catalog)
 
 
 def build_problem(
@@ -75,7 +78,7 @@ def build_problem(
     folders = [path.parent if path else Path(), *(catalog.users if catalog else [])]
     simulator, code = find_simulator(spec.simulator, live, folders, f"{place}: simulator")
     problem = Problem(spec.model_copy(update={"simulator": simulator}), constants, code, origin)
-    check_signature(code, simulator, problem.inputs, f"{place}: simulator")
+    check_signature(code, simulator, problem.evaluator.inputs, f"{place}: simulator")
     return problem
 
 

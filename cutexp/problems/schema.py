@@ -4,11 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from cutexp.problems.fields import Formula, Name, Text, as_formula
+from cutexp.expressions.fields import Formula, Name, Text, as_formula
 from cutexp.problems.fitted import FittedSections
 from cutexp.problems.inputs import InputSections
-from cutexp.problems.simulator_schema import Simulator
-from cutexp.problems.uncertain import UncertainSections
+from cutexp.problems.uncertain import Distribution, UncertainSections
+from cutexp.simulators.schema import Simulator
 from cutexp.support.validation import Schema
 
 MAX_VARIABLES = 1_000
@@ -189,6 +189,11 @@ class ProblemFile(FittedSections, InputSections, UncertainSections):
         """The quantities that no formula gives."""
         return list(self.simulator.outputs if self.simulator else self.measured)
 
+    @property
+    def distributions(self) -> dict[str, Distribution]:
+        """Of all that is uncertain: the file's own names, and one cut of each fitted response."""
+        return {name: one.distribution(name) for name, one in self.fitted.items()} | self.uncertain
+
     def unit_of(self, formula: str) -> str:
         """The unit that any section gives this name or formula; empty if none does."""
         sections = (self.variables, self.objectives, self.measured)
@@ -197,9 +202,12 @@ class ProblemFile(FittedSections, InputSections, UncertainSections):
             *(one[formula].unit for one in sections if formula in one),
         ]
         units += [goal.unit for goal in self.objectives.values() if goal.formula == formula]
-        dials = (dial for group in self.setup.values() for dial in group.values())
-        units += [dial.unit for dial in dials if dial.formula == formula]
+        units += [dial.unit for dial in self.dials if dial.formula == formula]
         return next(filter(None, units), "")
+
+    @property
+    def dials(self) -> list[Dial]:
+        return [dial for group in self.setup.values() for dial in group.values()]
 
     def word_of(self, constant: str) -> str:
         """The word that a constant is set to, as in `tool: hss`; empty for any other."""

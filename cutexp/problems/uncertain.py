@@ -1,17 +1,14 @@
 """The sections of a problem file that say what is not known, and how sure to be."""
 
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from cutexp.problems.fields import Formula, Name
+from cutexp.expressions.fields import Formula, Name
 from cutexp.support.arrays import Floats
 from cutexp.support.validation import Schema
-
-if TYPE_CHECKING:
-    from cutexp.problems.schema import ProblemFile
 
 MOST_CONFIDENCE = 0.9999
 MOST_UNCERTAIN = 100
@@ -30,19 +27,34 @@ def _as_share(value: Any) -> float:
     return share
 
 
-class Uncertain(Schema):
+class Distribution(Schema):
+    """How an uncertain name scatters about its value."""
+
     lognormal: Formula | None = None  # σ of the logarithm; the name's value is the median
     normal: Formula | None = None  # the standard deviation
     between: tuple[Formula, Formula] | None = None  # evenly
     dof: Annotated[float, Field(gt=0)] | None = None  # makes it Student's t, for an estimated σ
 
     @model_validator(mode="after")
-    def _has_one_law(self) -> Self:
-        if sum(law is not None for law in (self.lognormal, self.normal, self.between)) != 1:
+    def _is_of_one_kind(self) -> Self:
+        if sum(kind is not None for kind in (self.lognormal, self.normal, self.between)) != 1:
             raise ValueError("give one of 'lognormal', 'normal' and 'between'")
         if self.between and self.dof:
             raise ValueError("'dof' goes with 'normal' or 'lognormal'")
         return self
+
+    @property
+    def parameters(self) -> list[str]:
+        return list(self.between or [self.lognormal or self.normal or "0"])
+
+    @property
+    def standard(self) -> "Distribution":
+        """That of its standard draws."""
+        return (
+            Distribution(between=("0", "1"))
+            if self.between
+            else Distribution(normal="1", dof=self.dof)
+        )
 
     @property
     def is_gaussian(self) -> bool:
@@ -64,11 +76,5 @@ class Uncertain(Schema):
 
 
 class UncertainSections(Schema):
-    uncertain: dict[Name, Uncertain] = Field(default_factory=dict, max_length=MOST_UNCERTAIN)
+    uncertain: dict[Name, Distribution] = Field(default_factory=dict, max_length=MOST_UNCERTAIN)
     confidence: Annotated[float, BeforeValidator(_as_share)] | None = None
-
-
-def uncertainties(spec: "ProblemFile") -> dict[str, Uncertain]:
-    """The file's own, and the prediction error of each fitted response."""
-    errors = {name: Uncertain(**m.uncertainty(name)) for name, m in spec.fitted.items()}
-    return errors | spec.uncertain

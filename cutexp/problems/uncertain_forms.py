@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from cutexp.problems.graph import Graph, Node
-from cutexp.problems.interpreter import Op
+from cutexp.expressions.graph import Graph, Node
+from cutexp.expressions.interpreter import Op
 
 Weights = dict[Node, Node]  # a draw's weight in the sum s, which may follow the variables
 

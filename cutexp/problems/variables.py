@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from cutexp.problems.graph import Graph, Node
-from cutexp.problems.interpreter import Op
+from cutexp.expressions.graph import Graph, Node
+from cutexp.expressions.interpreter import Op
 from cutexp.problems.schema import Variable
 from cutexp.support.arrays import Flags, Floats
 

@@ -8,8 +8,8 @@ from cutexp.errors import StudyError
 from cutexp.files.atomic import write_whole
 from cutexp.files.packing import DamagedError, pack, unpack
 from cutexp.files.places import cache_folder
-from cutexp.problems.live_code import LiveCode
 from cutexp.problems.problem import Problem
+from cutexp.simulators.live_code import LiveCode
 from cutexp.version import fingerprint
 
 Plain = TypeVar("Plain")

@@ -29,9 +29,9 @@ def solve(problem: Problem) -> Points:
     """The best points found, in the unit cube."""
     if len(problem.objectives) > 2:
         raise NotApplicableError("it has more than two objectives")
-    if problem.has_steps:
+    if problem.scorer.has_steps:
         raise NotApplicableError("its formulas have steps")
-    if problem.is_sampled(problem.limits):  # a point then costs thousands of draws
+    if problem.scorer.is_sampled(problem.limits):  # a point then costs thousands of draws
         raise NotApplicableError("its limits are held on a sample of draws")
     if problem.continuous.sum() > MOST_CONTINUOUS:
         raise NotApplicableError(f"it has more than {MOST_CONTINUOUS} continuous variables")
@@ -74,7 +74,7 @@ def _discrete_settings(problem: Problem, rng: np.random.Generator) -> Points:
 def _ends(piece: SmoothPiece, starts: int, rng: np.random.Generator) -> list[Solution]:
     """Each objective's own optimum. Of two objectives, ties go to the better in the other."""
     sample = piece.problem.score(piece.embed(rng.random((SAMPLES // 8, len(piece.free)))))
-    excess = piece.problem.terms_of(sample)[:, piece.goals :]
+    excess = piece.problem.scorer.terms(sample.points, sample.outputs)[:, piece.goals :]
     if ((excess > 0) & (excess == excess[0])).all(axis=0).any():
         return []  # the integers and choices alone break a limit, as with a gear that is too fast
     ends: list[Solution] = []

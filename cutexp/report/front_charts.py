@@ -149,7 +149,7 @@ def _staircase(surface: Floats, top: float, right: float) -> Floats:
 
 
 def _hover(problem: Problem, shown: Shown) -> list[str]:
-    table = problem.table(shown.values, shown.outputs)
+    table = problem.evaluator.table(shown.values, shown.outputs)
     names = list(dict.fromkeys([*problem.objectives, *table]))[:HOVERED_COLUMNS]
     columns = [
         [

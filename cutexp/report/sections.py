@@ -8,11 +8,10 @@ from cutexp.analysis.pooled import with_known
 from cutexp.analysis.ranking_table import ranking_table
 from cutexp.analysis.results import ProblemResult
 from cutexp.analysis.verdict import Verdict
-from cutexp.card.card import Card, make_card
-from cutexp.card.choosing import Wish
-from cutexp.card.window import window_charts
 from cutexp.charts.chart import Chart
 from cutexp.problems.assessment import find_breaches
+from cutexp.render.card import Card
+from cutexp.render.window import window_charts
 from cutexp.report.comparison_charts import convergence_chart, effect_charts, featured, gap_chart
 from cutexp.report.front_charts import (
     PRINTED_TOLERANCE,
@@ -23,6 +22,8 @@ from cutexp.report.front_charts import (
     known_points,
     median_run,
 )
+from cutexp.solving.assembling import make_card
+from cutexp.solving.request import CardRequest
 from cutexp.study.store import Store
 from cutexp.support.text_table import TextTable
 from cutexp.support.wording import figure
@@ -61,7 +62,8 @@ def make_section(store: Store, result: ProblemResult, verdict: Verdict) -> Secti
         if t.first == 0
     ]
     few = len(store.manifest.problems) <= MOST_EXPLAINED
-    card = make_card(with_known(result.pooled, result.basis), Wish(explain=few))
+    content = make_card(with_known(result.pooled, result.basis), CardRequest(explain=few))
+    card = Card(content) if content else None
     return Section(
         result,
         verdict,

@@ -76,7 +76,7 @@ FILES: dict[str, type[_File]] = {"material": Material, "machine": Machine}
 _NO_CONSTANTS = {*_File.model_fields, "iso", "operations", "power_curve", "speeds"}
 
 
-class Supply(Schema):
+class Supplied(Schema):
     """What a material or a machine gives to one operation. A stored problem holds it whole."""
 
     name: str
@@ -90,7 +90,7 @@ class Supply(Schema):
     notes: list[str] = Field(default_factory=list)
 
 
-def read_supply(group: str, name: str, operation: str, catalog: Catalog) -> Supply:
+def read_supply(group: str, name: str, operation: str, catalog: Catalog) -> Supplied:
     """`group` is material or machine."""
     supply = _read(group, _find(group, name, catalog), operation, catalog, MOST_ANCESTORS)
     if supply.operations and operation not in supply.operations:
@@ -115,10 +115,10 @@ def _find(group: str, name: str, catalog: Catalog) -> Path:
     return catalog.find(group, name)
 
 
-def _read(group: str, path: Path, operation: str, catalog: Catalog, depth: int) -> Supply:
+def _read(group: str, path: Path, operation: str, catalog: Catalog, depth: int) -> Supplied:
     content = {key: value for key, value in read_yaml(path).items() if value is not None}
     file = validated(FILES[group], content, str(path))
-    base = Supply(name="")
+    base = Supplied(name="")
     if file.like is not None:
         if not depth:
             raise InputError(f"{path}: 'like' leads in a circle.")
@@ -132,7 +132,7 @@ def _read(group: str, path: Path, operation: str, catalog: Catalog, depth: int) 
     outdated |= {"speeds": ["base_speed", "constant_speed"], "top_speed": ["speeds", "geared"]}
     dropped = {other for key, others in outdated.items() if key in content for other in others}
     inherited = {key: value for key, value in base.values.items() if key not in dropped}
-    return Supply(
+    return Supplied(
         **base.model_dump(include={"speeds", "power_curve", "operations"} - dropped) | parts,
         name=file.name or path.stem,
         description=file.description,

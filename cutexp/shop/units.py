@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from cutexp.errors import InputError, suggest
+from cutexp.support.arrays import Floats
 
 _TYPED = re.compile(
     r"(?!0[xob])"  # a formula may hold 0x10
@@ -20,9 +23,13 @@ _PLAIN_UNIT = re.compile(rf"(?:{_WORD}|1)(?:\s*[*/ ]\s*{_WORD})*")
 
 # To pint a revolution is 2π, "Nm" a yarn count and a mil an angle.
 _SPELLINGS = {
-    r"\b(?:rpm|RPM)\b|^(?:1/min|min\^-1)$": "spindle_turn/min",
-    r"\b(?:rev|r|revolution)\b": "spindle_turn",
-    r"\b(?:tooth|z|flute)\b": "cutter_tooth",
+    r"(?i)\b(?:mins|dak|мин)\b\.?": "min",
+    r"(?i)^(?:mm|мм)\b": "mm",
+    r"^[Mм]/": "m/",
+    r"(?i)\brpm\b|^(?:1/min|min\^?[-−]1|min⁻¹)$": "spindle_turn/min",
+    r"(?i)\b(?:rev|r|revolution|u|tr|giro|giri|dev|об)\b\.?": "spindle_turn",
+    r"(?i)\b(?:tooth|z|flute|zahn|dent|зуб)\b": "cutter_tooth",
+    r"(?i)^kn$": "kN",
     r"(?i)^(?:sfm|sfpm|fpm)$": "ft/min",
     r"(?i)^ipr$": "in/spindle_turn",
     r"(?i)^ipm$": "in/min",
@@ -107,14 +114,24 @@ def in_unit(value: Any, unit: str, place: str) -> Any:
     return float(f"{number:.12g}")  # so that 3 in is the 76.2 that one would type
 
 
-def converted(number: float, unit: str, wanted: str, place: str) -> float:
+def column_in_unit(values: Floats, unit: str, wanted: str, place: str) -> Floats:
+    """A table's numbers. Tables often head a feed with a bare length, as in `feed (mm)`."""
+    length, _, per = wanted.partition("/")
+    if per in ("rev", "r", "tooth", "z") and unit in ("mm", "in", "inch"):
+        wanted = length
+    exact = converted(values, unit, wanted, place)
+    return np.array([float(f"{value:.12g}") for value in exact.flat]).reshape(values.shape)
+
+
+def converted(number: Any, unit: str, wanted: str, place: str) -> Any:
+    """A number or an array, in the unit `wanted`."""
     if unit == wanted:
         return number
     import pint
 
     units = [_parsed(text, place) for text in (unit, wanted)]
     try:
-        return float(_registry().Quantity(number, units[0]).to(units[1]).magnitude)
+        return _registry().Quantity(number, units[0]).to(units[1]).magnitude
     except pint.PintError:
         also = SYSTEMS["inch"].get(wanted)
         raise InputError(
@@ -124,7 +141,7 @@ def converted(number: float, unit: str, wanted: str, place: str) -> float:
 
 
 @dataclass(frozen=True)
-class Display:
+class UnitSystem:
     """Shows figures in one system of units, or as the problem file has them."""
 
     system: str | None = None

@@ -1,64 +1,141 @@
-"""Scores a table of settings, and names each limit that a row breaks."""
+"""`evaluate` and `predict`: a table of settings, with columns of results added to it."""
 
+import logging
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cutexp.errors import StudyError
+from cutexp.errors import InputError, StudyError
+from cutexp.expressions.fields import number_text
 from cutexp.problems.assessment import find_breaches
-from cutexp.problems.baseline import variable_values
-from cutexp.problems.fields import number_text
 from cutexp.problems.problem import Problem
+from cutexp.solving.evidence import beyond_trials
+from cutexp.solving.request import ProblemRequest
+from cutexp.support.arrays import Floats, Ints
+from cutexp.support.csv_text import csv_text
+from cutexp.tables.frames import TableSource, as_table
 from cutexp.tables.table import Table
+from cutexp.trials.reading import read_trials
+from cutexp.trials.settings import variable_values
+from cutexp.trials.trials import Column
 
 if TYPE_CHECKING:
     import pandas as pd
 
+log = logging.getLogger(__name__)
 
-def scored_rows(problem: Problem, table: Table) -> list[list[Any]]:
-    """The header, and then the table's complete rows with their scores."""
-    _, headers, columns = _scored_columns(problem, table)
-    return [headers, *map(list, zip(*columns, strict=True))]
+MAX_PREDICTED = 10_000  # rows
+RISK = "chance of breaking a limit"
 
 
-def scored_frame(problem: Problem, table: Table, source: "pd.DataFrame | None") -> "pd.DataFrame":
-    """The same as a DataFrame. Rows from a DataFrame keep its index and its own cells."""
-    import pandas as pd
+@dataclass(frozen=True)
+class ExtendedTable:
+    problem: Problem
+    table: Table
+    rows: Ints  # those of the table that are complete
+    added: dict[str, list[Any]]
 
-    rows, headers, columns = _scored_columns(problem, table)
-    frame = pd.DataFrame(dict(enumerate(columns)))
-    own = source is not None and source.shape == (len(table.texts(0)), len(table.headers))
-    if source is not None and own:
-        frame.index = source.index[rows]
-    for at in range(len(table.headers)):
-        if source is not None and own:
-            frame[at] = source.iloc[rows, at].to_numpy()
-        else:
+    def columns(self) -> tuple[list[str], list[list[Any]]]:
+        """The table's own column of an added name, such as a paper's printed cost, is kept."""
+        table, variables = self.table, self.problem.spec.variables
+        headers = [f"{one} (given)" if one in self.added else one for one in table.headers]
+        own = [np.array(table.texts(at), object)[self.rows].tolist() for at in range(len(headers))]
+        for at, variable in zip(table.find_all(list(variables)), variables.values(), strict=True):
+            if not variable.labels:
+                own[at] = [number_text(value) for value in table.numbers(at)[self.rows]]
+        return [*headers, *self.added], [*own, *self.added.values()]
+
+    def csv(self) -> str:
+        headers, columns = self.columns()
+        return csv_text([headers, *zip(*columns, strict=True)])
+
+    def frame(self, source: TableSource) -> "pd.DataFrame":
+        """Rows from a DataFrame keep its index and its own cells."""
+        import pandas as pd
+
+        (headers, columns), table = self.columns(), self.table
+        frame = pd.DataFrame(dict(enumerate(columns)))
+        own = source if isinstance(source, pd.DataFrame) else pd.DataFrame()
+        if whole := own.shape == (len(table.rows), len(table.headers)):
+            frame.index = own.index[self.rows]
+        for at in range(len(table.headers)):
             with suppress(ValueError):
-                frame[at] = pd.to_numeric(frame[at])
-    return frame.set_axis(headers, axis=1)
+                frame[at] = (
+                    own.iloc[self.rows, at].to_numpy() if whole else pd.to_numeric(frame[at])
+                )
+        return frame.set_axis(headers, axis=1)
 
 
-def _scored_columns(problem: Problem, table: Table) -> tuple[Any, list[str], list[list[Any]]]:
-    values = variable_values(problem, table)
-    measured = [table.numbers(at) for at in table.find_all(list(problem.spec.measured))]
-    rows = table.complete_rows(np.column_stack((values, *measured)))
-    values = values[rows]
+def evaluated(problem: Problem, source: TableSource, request: ProblemRequest) -> ExtendedTable:
+    """Each row's scores, and the limits that it breaks. Replicates count by their mean."""
+    table = as_table(source, problem.variables, request.sheet, request.decimal)
+    names = (problem.variables, problem.spec.measured)
+    inputs, responses = ([Column.of(problem, name) for name in own] for own in names)
+    trials = read_trials(table, inputs, responses)
+    _, first, places = np.unique(trials.lines, return_index=True, return_inverse=True)
+    sums, counts = np.zeros((2, len(first), len(trials.responses)))
+    np.add.at(sums, places, np.nan_to_num(trials.measured))
+    np.add.at(counts, places, np.isfinite(trials.measured))
+    outputs, failed = sums / np.where(counts, counts, np.nan), trials.failed[first] & bool(names[1])
+    rows = table.complete_rows(
+        np.hstack((trials.settings[first], np.where(failed[:, None], 0, outputs)))
+    )
+    values = trials.settings[first][rows]
     try:
-        outputs = np.column_stack(measured)[rows] if measured else problem.simulate(values)
+        outputs = outputs[rows] if names[1] else problem.evaluator.simulate(values)
     except Exception as error:  # the user's own code
         raise StudyError(f"The simulator failed: {type(error).__name__}: {error}") from error
-    given = (*problem.variables, *problem.spec.measured)
-    computed = [name for name in problem.columns if name not in given]
-    breaches = find_breaches(problem, values, outputs)
-    added = [*computed, "feasible", "broken"]
-    # The table's own column of the same name, such as a paper's printed cost, is kept beside ours.
-    headers = [f"{header} (given)" if header in added else header for header in table.headers]
-    columns = [np.array(table.texts(at), object)[rows].tolist() for at in range(len(headers))]
-    for at, column in enumerate(table.find_all(problem.variables)):
-        if not problem.spec.variables[problem.variables[at]].labels:
-            columns[column] = [number_text(value) for value in values[:, at]]
-    columns += problem.compute(computed, values, outputs).T.tolist()
-    columns += [[not found for found in breaches], ["; ".join(map(str, b)) for b in breaches]]
-    return rows, headers + added, columns
+    computed = [name for name in problem.evaluator.columns if name not in (*names[0], *names[1])]
+    broken = [
+        "the cut failed" if lost else "; ".join(map(str, found))
+        for lost, found in zip(failed[rows], find_breaches(problem, values, outputs), strict=True)
+    ]
+    added = dict(zip(computed, problem.compute(computed, values, outputs).T.tolist(), strict=True))
+    added |= {"feasible": [not one for one in broken], "broken": broken}
+    return ExtendedTable(problem, table, rows, added)
+
+
+def predicted(
+    problem: Problem, source: TableSource, request: ProblemRequest, trials_sheet: str | None
+) -> ExtendedTable:
+    """Each row's predictions, with the 90% intervals of one cut."""
+    table = as_table(source, problem.variables, request.sheet, request.decimal)
+    if len(table.rows) > MAX_PREDICTED:
+        raise InputError(f"{table.source} passes the limit of {MAX_PREDICTED:,} rows to predict.")
+    values = variable_values(problem, table)
+    values = values[rows := table.complete_rows(values)]
+    if request.trials is not None:
+        from cutexp.solving.from_trials import fitted_to_sheet  # SciPy is slow to import
+
+        problem = fitted_to_sheet(problem, request.model_copy(update={"sheet": trials_sheet}))[0]
+    elif problem.outputs:
+        raise InputError(
+            f"{problem.name} has no model of its outputs. Give the cuts so far as --trials."
+        )
+    spec, responses = problem.spec, problem.evaluator.responses
+    limited = filter(responses.is_uncertain, (one.quantity for one in problem.limits))
+    names = [
+        *spec.fitted,
+        *spec.objectives,
+        *spec.results,
+        *(n for n in limited if n.isidentifier()),
+    ]
+    added = prediction_columns(problem, list(dict.fromkeys(names)), values)
+    if spec.tried:
+        added["extrapolated"] = list(map(bool, beyond_trials(problem, values, None)))
+        for caution in spec.tried.cautions:
+            log.warning("%s", caution)
+    return ExtendedTable(problem, table, rows, added)
+
+
+def prediction_columns(problem: Problem, names: list[str], values: Floats) -> dict[str, list[Any]]:
+    """`predicted X`, `low X` and `high X` for each name, and the chance of breaking a limit."""
+    responses = problem.evaluator.responses
+    found = responses.predict(names, values)
+    ends = {"predicted": found.value, "low": found.low, "high": found.high}
+    columns = {
+        f"{end} {n}": ends[end][:, at].tolist() for at, n in enumerate(names) for end in ends
+    }
+    return columns | {RISK: (1 - responses.chances(problem.limits, values)[:, -1]).tolist()}

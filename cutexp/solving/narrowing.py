@@ -1,36 +1,21 @@
-"""A problem with a user's wishes written into it, so that the search serves them."""
+"""A problem with a request's limits and aim written into it, so that the search serves them."""
 
 import itertools
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-from cutexp.errors import InputError
-from cutexp.files.catalog import Catalog
-from cutexp.problems.loading import as_problem
+from cutexp.problems.limits import Limit
 from cutexp.problems.problem import Problem
 from cutexp.problems.schema import Objective
 
 
-def as_asked(problem: Problem, changes: Mapping[str, Any], extrapolate: bool) -> Problem:
-    """Both at once, since a variable may be held outside its range only when extrapolating."""
-    if extrapolate and not (problem.spec.fitted or problem.outputs):
-        raise InputError(f"{problem.name} was not fitted to trials, so it cannot extrapolate.")
-    sections = {"extrapolate": True} if extrapolate else {}
-    return problem.varied(changes, **sections) if changes or sections else problem
-
-
-def load_as_asked(
-    given: Any, changes: Mapping[str, Any], extrapolate: bool, catalog: Catalog
-) -> Problem:
-    """A file may leave a constant to be given, so it is not loaded without the changes."""
-    if not extrapolate:
-        return as_problem(given, changes, catalog)
-    return as_asked(as_problem(given, {}, catalog), changes, extrapolate)
+def further_limits(problem: Problem, texts: Sequence[str]) -> list[Limit]:
+    return [limit for text in texts for limit in problem.scorer.read_limits(text, "--limit")]
 
 
 def with_limits(problem: Problem, limits: Sequence[str]) -> Problem:
     if not limits:
         return problem
+    further_limits(problem, limits)  # so that a mistake is blamed on the option
     return problem.varied(constraints=problem.original.constraints | {one: one for one in limits})
 
 
@@ -43,7 +28,7 @@ def with_aim(problem: Problem, formula: str, sign: float) -> Problem:
         name: goal.formula for name, goal in spec.objectives.items() if goal.formula.strip() != name
     }
     names = (f"aim{'_' * count}" for count in itertools.count())
-    name = next(one for one in names if one not in problem.names)
+    name = next(one for one in names if one not in problem.evaluator.resolver.names | spec.tables)
     goal = Objective(minimize=formula) if sign > 0 else Objective(maximize=formula)
     units = {one: spec.unit_of(one) for one in spec.objectives} | spec.units
     formulas = spec.formulas | former

@@ -10,8 +10,8 @@ from cutexp.islands.outcome import Outcome
 from cutexp.islands.plan import Search
 from cutexp.pareto.indicators import Box
 from cutexp.problems.problem import Problem
-from cutexp.problems.start_points import start_points
 from cutexp.reference.box import box_for, fitting_box
+from cutexp.trials.settings import start_points
 
 OWN_BOX = (
     "The problem has no `box`, and a simulator gets no pilot, so the hypervolume is measured in "

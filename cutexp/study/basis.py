@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cutexp.pareto.indicators import Box
-from cutexp.problems.baseline import PublishedPoints, published_points
 from cutexp.problems.problem import Problem
 from cutexp.reference.best_known import best_known
 from cutexp.reference.box import box_for
 from cutexp.study.variant import RESULTS_VERSION
 from cutexp.support.arrays import Floats
+from cutexp.trials.settings import PublishedPoints, published_points
 
 
 @dataclass

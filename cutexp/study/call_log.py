@@ -14,7 +14,7 @@ from cutexp.files.packing import MARK, DamagedError, pack, unpack
 from cutexp.files.secrets import scrubbed
 from cutexp.islands.calls.table import Calls, CallTable, calls_key
 from cutexp.problems.problem import Problem
-from cutexp.problems.simulation.failure import FAILED, Failure
+from cutexp.simulators.failure import FAILED, Failure
 from cutexp.study.store import Store
 
 log = logging.getLogger(__name__)

@@ -40,12 +40,12 @@ def write_call_tables(store: Store) -> list[Path]:
 
 def _write_table(store: Store, name: str, path: Path, problem: Problem) -> None:
     with derived_file(store, name) as file:
-        file.write(csv_text([[*problem.inputs, *problem.outputs, *_EXTRA]]).encode())
+        file.write(csv_text([[*problem.evaluator.inputs, *problem.outputs, *_EXTRA]]).encode())
         for calls in (calls_in(entry) for entry in entries(path) if "inputs" in entry):
             for start in range(0, len(calls), _AT_ONCE):
                 rows = range(start, min(start + _AT_ONCE, len(calls)))
                 part = calls.take(rows)
-                columns = [*problem.arguments(part.inputs).values(), *part.outputs.T]
+                columns = [*problem.evaluator.arguments(part.inputs).values(), *part.outputs.T]
                 columns += [part.seconds.round(6), "ok", ""]
                 if part.failures:
                     failures = [part.failures.get(row) for row in range(len(part))]

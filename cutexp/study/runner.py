@@ -15,9 +15,8 @@ from cutexp.islands.messages import Job
 from cutexp.islands.pool import InlinePool, Pool
 from cutexp.islands.scheduler import Scheduler, Tolerances
 from cutexp.islands.workers import demand_of
-from cutexp.problems.baseline import published_points
 from cutexp.problems.problem import Problem
-from cutexp.problems.simulator import check_installed
+from cutexp.simulators.finding import check_installed
 from cutexp.study.basis import ScoringBasis
 from cutexp.study.call_log import CallLog, log_path
 from cutexp.study.grid import Grid
@@ -30,6 +29,7 @@ from cutexp.study.unlisted import set_unlisted_aside
 from cutexp.study.variant import RESULTS_VERSION, Variant
 from cutexp.study.watch import Display, Watch
 from cutexp.support.background import Background
+from cutexp.trials.settings import published_points
 
 __all__ = ["Display", "Listener", "Runner", "Silent"]
 

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from cutexp.expressions.fields import Text
 from cutexp.islands.plan import Islands, Search, Stop
-from cutexp.problems.fields import Text
 from cutexp.support.validation import Schema, Seed
 
 Seconds = Annotated[float, Field(gt=0)]

@@ -12,9 +12,9 @@ from cutexp.islands.plan import Search
 from cutexp.islands.stopping import StopRules
 from cutexp.pareto.indicators import Box
 from cutexp.problems.problem import Problem
-from cutexp.problems.start_points import start_points
 from cutexp.study.settings import CONSTANT, TUNING, flatten
 from cutexp.support.arrays import Points
+from cutexp.trials.settings import start_points
 
 RESULTS_VERSION = 2  # raise it when a change to the search alters results, so that runs are redone
 
@@ -38,7 +38,10 @@ class Variant:
 
     @cached_property
     def digest(self) -> str:
-        algorithms = [[one.name, one.code.digest, one.settings] for one in self.algorithms]
+        algorithms = [
+            [one.name, one.code.digest, one.settings, *one.build().identity(self.problem)]
+            for one in self.algorithms
+        ]
         search = self.search.settings | (
             {} if self.start is None else {"start": self.start.tolist()}
         )

@@ -8,7 +8,7 @@ from cutexp.errors import InputError, suggest
 from cutexp.files.catalog import Catalog
 from cutexp.islands.plan import Search
 from cutexp.problems.conditions import CONDITIONS, conditions_of
-from cutexp.problems.loading import find_problem
+from cutexp.problems.loading import as_problem
 from cutexp.problems.problem import Problem
 from cutexp.study.interpolation import Template, filled, nested
 from cutexp.study.overrides import Overrides
@@ -128,8 +128,8 @@ class VariantMaker:
 
     def _original(self, name: str) -> Problem:
         if name not in self._originals:
-            self._originals[name] = find_problem(name, {}, self.catalog)
-            self._originals[name].check_scorable()
+            self._originals[name] = as_problem(name, {}, self.catalog)
+            self._originals[name].evaluator.check_scorable()
         return self._originals[name]
 
     def _problem(self, name: str, constants: dict[str, Any], given: dict[str, Any]) -> Problem:
@@ -137,7 +137,7 @@ class VariantMaker:
         own = {key: value for key, value in constants.items() if key in original.spec.constants}
         key = repr((name, own, given))
         if (own or given) and key not in self._problems:
-            self._problems[key] = find_problem(name, own | given, self.catalog)
+            self._problems[key] = as_problem(name, own | given, self.catalog)
         return self._problems.get(key, original)
 
     def _file(self, name: str) -> AlgorithmFile:

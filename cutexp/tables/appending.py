@@ -13,7 +13,7 @@ from cutexp.files.atomic import write_whole
 from cutexp.files.plain import for_spreadsheet
 from cutexp.files.text import encoding_of, read_bytes
 from cutexp.tables.cells import Cell, text_of
-from cutexp.tables.grid import MAX_BYTES, Grid
+from cutexp.tables.grid import MAX_BYTES, CellGrid
 from cutexp.tables.header import find_header
 from cutexp.tables.numbers import Mark, marks_shown, read_number
 from cutexp.tables.reader import table_of, text_grid
@@ -63,12 +63,14 @@ def append_rows(
     target.chmod(mode)
 
 
-def _read(text: str, source: str, wanted: Sequence[str], mark: Mark | None) -> tuple[Grid, Table]:
+def _read(
+    text: str, source: str, wanted: Sequence[str], mark: Mark | None
+) -> tuple[CellGrid, Table]:
     grid = text_grid(text.lstrip("\ufeff"), source, wanted)
     return grid, table_of(grid, wanted, mark, Cautions(aloud=False))
 
 
-def _mark(table: Table, grid: Grid) -> Mark:
+def _mark(table: Table, grid: CellGrid) -> Mark:
     shown = marks_shown(split_quantity(text_of(cell))[0] for row in table.rows for cell in row)
     return "," if shown == {","} or (not shown and grid.delimiter == ";") else "."
 

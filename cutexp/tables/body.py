@@ -16,7 +16,7 @@ from cutexp.tables.cells import (
     mostly_numeric,
     text_of,
 )
-from cutexp.tables.grid import Grid
+from cutexp.tables.grid import CellGrid
 from cutexp.tables.header import SAMPLE, Header, names_again
 from cutexp.tables.vocabulary import DITTO_MARKS, is_summary_label
 
@@ -25,7 +25,7 @@ _SPLIT_DECIMAL = re.compile(r"(?:^|,)[-+]?\d+,\d+(?:,|$)")
 
 @dataclass(frozen=True)
 class Body:
-    grid: Grid
+    grid: CellGrid
     header: Header
     span: range  # up to the last column that has a name
     wanted: Sequence[str]

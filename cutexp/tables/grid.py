@@ -26,7 +26,7 @@ class Merge(NamedTuple):
 
 
 @dataclass
-class Grid:
+class CellGrid:
     source: str
     rows: list[Row] = field(default_factory=list)  # those that hold something, less empty ends
     lengths: dict[int, int] = field(default_factory=dict)  # by row, with the empty ends
@@ -37,7 +37,7 @@ class Grid:
     @classmethod
     def of(
         cls, rows: Iterable[tuple[int, Sequence[Cell]]], source: str, delimiter: str | None = None
-    ) -> "Grid":
+    ) -> "CellGrid":
         grid, widest = cls(source, delimiter=delimiter), 0
         for line, given in rows:
             cells = list(given) if given.count("") < len(given) else []

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from cutexp.errors import InputError
 from cutexp.tables.cells import Cell, Row, cell_at, is_numeric, is_word, mostly_numeric, text_of
-from cutexp.tables.grid import MAX_TITLE_ROWS, Grid
+from cutexp.tables.grid import MAX_TITLE_ROWS, CellGrid
 from cutexp.tables.names import candidates, mentioned
 from cutexp.tables.units import bracketed, is_unit, may_be_unit
 
@@ -23,7 +23,7 @@ class Header:
     span: range  # the columns about the wanted ones, up to an empty one on each side
 
 
-def find_header(grid: Grid, wanted: Sequence[str]) -> Header:
+def find_header(grid: CellGrid, wanted: Sequence[str]) -> Header:
     rows, wanted = grid.rows, wanted[:MOST_NAMES]
     texts = [[text_of(cell) for cell in cells] for _, cells in rows[:MAX_TITLE_ROWS]]
     found = [{name for name in wanted if mentioned(name, row)} for row in texts]
@@ -55,7 +55,7 @@ def _main_row(rows: list[Row], found: list[set[str]]) -> int:
 
 
 def _check_is_header(
-    grid: Grid, main: int, texts: list[list[str]], found: set[str], wanted: Sequence[str]
+    grid: CellGrid, main: int, texts: list[list[str]], found: set[str], wanted: Sequence[str]
 ) -> None:
     if len(found) == 1 < len(wanted):
         for column in zip_longest(*texts, fillvalue=""):
@@ -94,7 +94,7 @@ def _span(rows: list[Row], main: int, wanted: Sequence[str]) -> range:
     return range(held[0].start, held[-1].stop) if held else range(width)
 
 
-def _heads(grid: Grid, at: int, span: range) -> bool:
+def _heads(grid: CellGrid, at: int, span: range) -> bool:
     """Whether a row above the header is part of it, rather than a title."""
     (line, cells), (next_line, below) = grid.rows[at : at + 2]
     filled = [column for column in span if cell_at(cells, column) != ""]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cutexp.tables.cells import cell_at, column_letters, text_of
-from cutexp.tables.grid import Grid
+from cutexp.tables.grid import CellGrid
 from cutexp.tables.header import SAMPLE, Header
 from cutexp.tables.names import candidates, header_parts, split_unit
 from cutexp.tables.numbers import is_missing
@@ -20,7 +20,7 @@ class Heading:
     unit: str = ""
 
 
-def read_headings(grid: Grid, header: Header, wanted: Sequence[str]) -> list[Heading]:
+def read_headings(grid: CellGrid, header: Header, wanted: Sequence[str]) -> list[Heading]:
     rows, main = grid.rows[header.first : header.end], header.main - header.first
     if grid.delimiter == " ":  # an empty cell leaves no trace, so only full rows line up
         rows = [row if len(row[1]) == len(rows[main][1]) else (row[0], []) for row in rows]
@@ -124,7 +124,7 @@ def take_units(level: list[str], above: list[str], units: list[str], wanted: Seq
 
 
 def _spread_merged(
-    grid: Grid, line: int, levels: list[list[str]], depth: int, used: set[int]
+    grid: CellGrid, line: int, levels: list[list[str]], depth: int, used: set[int]
 ) -> None:
     """A merged heading goes to each column under it that is in use. Bare ones are numbered."""
     level = levels[depth]

@@ -7,7 +7,7 @@ from cutexp.errors import InputError
 from cutexp.files.text import decode, read_bytes
 from cutexp.tables.body import Body
 from cutexp.tables.delimited import split_rows
-from cutexp.tables.grid import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, MAX_TITLE_ROWS, Grid, too_long
+from cutexp.tables.grid import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, MAX_TITLE_ROWS, CellGrid, too_long
 from cutexp.tables.header import find_header
 from cutexp.tables.headings import Heading, read_headings
 from cutexp.tables.names import candidates, numbered
@@ -40,16 +40,18 @@ def read_table(
     return table
 
 
-def text_grid(text: str, source: str, wanted: Sequence[str]) -> Grid:
+def text_grid(text: str, source: str, wanted: Sequence[str]) -> CellGrid:
     if text.count("\n") > 2 * MAX_ROWS:
         raise too_long(source)
     if text[:500].lstrip().lower().startswith(("<?xml", "<html", "<!doctype", "<table")):
         raise InputError(f"{source} is a web page or XML. Open it, and save it as xlsx or CSV.")
     rows, delimiter = split_rows(text, source, wanted)
-    return Grid.of(rows, source, delimiter)
+    return CellGrid.of(rows, source, delimiter)
 
 
-def table_of(grid: Grid, wanted: Sequence[str], decimal: Mark | None, cautions: Cautions) -> Table:
+def table_of(
+    grid: CellGrid, wanted: Sequence[str], decimal: Mark | None, cautions: Cautions
+) -> Table:
     header = find_header(grid, wanted)
     headings = read_headings(grid, header, wanted)
     named = [at for at in header.span if headings[at].header]

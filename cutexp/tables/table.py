@@ -11,15 +11,17 @@ from cutexp.errors import InputError, suggest
 from cutexp.support.arrays import Floats, Ints
 from cutexp.tables.cells import Cell, Row, is_word, mostly_numeric, text_of
 from cutexp.tables.headings import Heading
-from cutexp.tables.names import candidates, simplified, split_unit
+from cutexp.tables.names import candidates, split_unit
 from cutexp.tables.numbers import Mark, is_missing, marks_shown, read_number
 from cutexp.tables.units import spelling, split_quantity
-
-__all__ = ["Cautions", "Cell", "Table", "candidates", "simplified", "split_unit", "text_of"]
 
 log = logging.getLogger(__name__)
 
 MOST_CAUTIONS = 12  # about single rows
+
+
+class NotANumberError(InputError):
+    """A cell of a numeric column holds other text."""
 
 
 class Cautions(list[str]):
@@ -181,7 +183,7 @@ class Table:
         readings = [value for one in marks if (value := read_number(cell, one)) is not None]
         if not readings:
             how = f" with '{mark}' as its decimal mark" if mark and marks_shown([cell]) else ""
-            raise InputError(f"{self.place(row, column)}: '{cell[:60]}' is not a number{how}.")
+            raise NotANumberError(f"{self.place(row, column)}: '{cell[:60]}' is not a number{how}.")
         if len(set(readings)) > 1 and self._usual_mark:
             return readings[marks.index(self._usual_mark)]
         if len(set(readings)) > 1 and not (self.likely_decimal == "." and "," not in cell):

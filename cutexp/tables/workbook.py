@@ -13,7 +13,7 @@ from typing import Any
 from cutexp.errors import InputError, suggest
 from cutexp.tables import other_workbooks
 from cutexp.tables.cells import Cell, Row, text_of
-from cutexp.tables.grid import MAX_TITLE_ROWS, Grid, Merge
+from cutexp.tables.grid import MAX_TITLE_ROWS, CellGrid, Merge
 from cutexp.tables.names import mentioned
 
 MAX_UNPACKED_BYTES = 300_000_000
@@ -32,12 +32,12 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _BINARY))
 
 
-def sheet_grid(content: bytes, source: str, sheet: str | None, wanted: Sequence[str]) -> Grid:
+def sheet_grid(content: bytes, source: str, sheet: str | None, wanted: Sequence[str]) -> CellGrid:
     """Without a sheet's name: the only sheet that has the wanted columns."""
     try:
         with warnings.catch_warnings(action="ignore"):
             chosen = _choose(_sheets(content, source), source, sheet, wanted)
-            grid = Grid.of(chosen.rows(), source)
+            grid = CellGrid.of(chosen.rows(), source)
         grid.merge(chosen.merges())
     except InputError:
         raise

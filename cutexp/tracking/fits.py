@@ -11,7 +11,7 @@ from cutexp.tracking.client import find_experiment, open_client  # isort: skip
 from mlflow.entities import Metric, Param
 
 from cutexp.charts.printed import render
-from cutexp.fitting.response import ResponseFit
+from cutexp.fitting.summary import ReportedFit
 
 LONGEST_PARAM = 6_000
 
@@ -20,7 +20,7 @@ def log_fit(
     uri: str,
     name: str,
     problem_text: str,
-    fits: Sequence[ResponseFit],
+    fits: Sequence[ReportedFit],
     settings: dict[str, str],
     page: str | None = None,
 ) -> str:
@@ -29,7 +29,7 @@ def log_fit(
     experiment = find_experiment(client, uri, f"{name}_fit")
     for fit in fits:
         params = settings | {"response": fit.column.header, "model": fit.chosen.model}
-        params |= {"formula": fit.chosen.formula, "runs": str(len(fit.measured))}
+        params |= {"formula": fit.readable[0].formula, "runs": str(len(fit.measured))}
         now, status = int(1000 * time.time()), "FAILED"
         run = client.create_run(
             experiment.experiment_id, run_name=f"{fit.column.name} · {fit.chosen.model}"

@@ -61,7 +61,7 @@ class RunContent:
     def files(self, record: RunRecord) -> dict[str, bytes]:
         if record.status == "failed":
             return {}
-        columns = self._basis.problem.table(record.values, record.outputs)
+        columns = self._basis.problem.evaluator.table(record.values, record.outputs)
         table = csv_text([columns]) + csv_lines(list(columns.values()), len(record.values))
         if not record.has_front:
             return {"closest.csv": table.encode()}

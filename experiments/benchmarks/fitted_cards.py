@@ -16,9 +16,9 @@ from numpy.random import Generator
 
 import cutexp
 from cutexp.fitting.api import fit
-from cutexp.fitting.candidate import Score
-from cutexp.fitting.region import Region
 from cutexp.fitting.result import Fit
+from cutexp.models.candidate import Score
+from cutexp.models.region import Region
 from cutexp.support.arrays import Floats
 from experiments.benchmarks.made_trials import INPUTS, made_trials
 from experiments.benchmarks.timing import judge
@@ -103,8 +103,8 @@ def _designs(seeds: range) -> None:
 def _real_table(path: str, inputs: list[str], response: str) -> None:
     """The whole fit, with its choice of model, is repeated without each fold of the settings."""
     trials = fit(path, inputs, minimize=response, model="linear").responses[0].region.trials
-    rows, measured = trials.readings_of(0)
-    settings, names = trials.settings[rows], [column.name for column in trials.inputs]
+    rows, measured = trials.lines, trials.measured[:, 0]
+    settings, names = trials.settings, [column.name for column in trials.inputs]
     distinct, groups = np.unique(settings, axis=0, return_inverse=True)
     count = len(distinct) if len(distinct) <= 15 else FOLDS
     folds = (np.random.default_rng(0).permutation(len(distinct)) % count)[groups]

@@ -98,7 +98,7 @@ def scipy_de(problem: OurProblem, budget: int, seed: int) -> float:
 
     def terms(columns: Floats) -> Floats:
         nonlocal least
-        table = problem.score_terms(columns.reshape(width, -1).T)
+        table = problem.scorer.terms(columns.reshape(width, -1).T)
         table[~np.isfinite(table).all(axis=1)] = 1e300
         least = table[(table[:, 1:] <= 0).all(axis=1), 0].min(initial=least)
         return table.T

@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 
 from cutexp.files.places import CONF
-from cutexp.fitting.candidate import Score, predict
-from cutexp.fitting.genetic_programming import GeneticProgramming
-from cutexp.fitting.observations import Observations
+from cutexp.models.candidate import Score, predict
+from cutexp.models.observations import Observations
+from cutexp.models.symbolic.genetic_programming import GeneticProgramming
 from cutexp.support.arrays import Floats
 from experiments.benchmarks.sweeps import measure
 from experiments.benchmarks.timing import judge, race, show
@@ -23,7 +23,7 @@ OURS = {"cutexp, at the paper's settings": PAPER, "cutexp, as in fit": GeneticPr
 
 
 def _ours(search: GeneticProgramming, inputs: Floats, response: Floats, seed: int) -> Floats:
-    model = search.fit(Observations.of(NAMES, inputs, response)[0], [seed])
+    model = search.fit(Observations.of(NAMES, inputs, response), [seed])
     return predict(model.text(17), NAMES, inputs)
 
 

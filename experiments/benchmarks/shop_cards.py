@@ -12,12 +12,13 @@ from statistics import median
 
 import numpy as np
 
-from cutexp.card.choosing import Wish
-from cutexp.card.content import Card
+from cutexp.card.content import CardContent
 from cutexp.files.catalog import Catalog
 from cutexp.files.yaml_file import read_yaml
 from cutexp.problems.loading import build_problem, load_problem
 from cutexp.problems.problem import Problem
+from cutexp.render.card import Card
+from cutexp.solving.request import CardRequest
 from cutexp.solving.solve import solve
 
 DRAWS = 1_000_000
@@ -34,9 +35,9 @@ def jobs() -> Iterator[tuple[str, str, str]]:
                 yield operation, machine, material
 
 
-def verdict(problem: Problem, card: Card) -> str:
+def verdict(problem: Problem, card: CardContent) -> str:
     if not card.feasible:
-        return "obstacle named" if "It breaks" in card.reason else "WRONG: no reason"
+        return "obstacle named" if card.broken else "WRONG: no reason"
     values, known = np.array([list(card.settings.values())], float), problem.constants
     names = SPEEDS[problem.name][-1:] if card.settings.get("passes") == 0 else SPEEDS[problem.name]
     speeds = problem.compute(names, values)
@@ -44,7 +45,7 @@ def verdict(problem: Problem, card: Card) -> str:
     return "in the window" if inside else "WRONG: outside the window"
 
 
-def worst_miss(problem: Problem, card: Card, draws: int = DRAWS) -> float:
+def worst_miss(problem: Problem, card: CardContent, draws: int = DRAWS) -> float:
     """Of the card's chances against fresh draws, for which its constants are made variables."""
     spec, rng, known = problem.spec, np.random.default_rng(2024), problem.constants
     keys = {"name", "variables", "tables", "formulas", "objectives", "constraints"}
@@ -63,8 +64,8 @@ def worst_miss(problem: Problem, card: Card, draws: int = DRAWS) -> float:
             values[:, column] *= rng.lognormal(0, sizes[0], draws)
         else:
             values[:, column] += rng.normal(0, sizes[0], draws)
-    rules = [plain.read_limits(one.rule, "rule")[0] for one in card.limits]
-    holding = plain.excess(rules, values, None) <= 1e-9
+    rules = [plain.scorer.read_limits(one.rule, "rule")[0] for one in card.limits]
+    holding = plain.evaluator.excess(rules, values) <= 1e-9
     stated = [float(not one.broken) if one.chance is None else one.chance for one in card.limits]
     found = [*holding.mean(axis=0), holding.all(axis=1).mean()]
     return float(np.abs(np.array([*stated, card.chance]) - found).max())
@@ -83,10 +84,10 @@ def cards() -> None:
             counts["refused"] += 1
             print(f"{operation} {machine} {material}: {error}")
             continue
-        card = solve(problem, Wish(explain=False))
+        card = solve(problem, CardRequest(explain=False))
         if not card.feasible:
-            card = solve(problem, Wish())
-            print(f"{card.problem}: {card.reason}")
+            card = solve(problem, CardRequest())
+            print(f"{card.problem}: {Card(card).reason}")
         counts[verdict(problem, card)] += 1
         worst = max(worst, worst_miss(problem, card))
     print(dict(counts))

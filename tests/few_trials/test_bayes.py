@@ -7,7 +7,7 @@ import pytest
 from cutexp import InputError, load_problem, optimize
 from cutexp.algorithms.bayes import algorithm, improvement
 from cutexp.algorithms.bayes.algorithm import Bayes
-from cutexp.algorithms.bayes.unknowns import Unknowns
+from cutexp.algorithms.bayes.modelled import ModelledResponses
 from cutexp.files.packing import pack
 from cutexp.islands.island import Island
 from cutexp.islands.plan import Search
@@ -90,10 +90,10 @@ def test_it_steers_away_from_failures():
 
 
 def test_formulas_alone_are_learned_but_for_the_limits_on_the_settings():
-    known = Unknowns(load_problem("chen_tsai")).known
+    known = ModelledResponses(load_problem("chen_tsai")).known
     assert [limit.name.split("_")[1] for limit in known] == ["stability"] * 2 + ["ratio"] * 3
-    assert not Unknowns(load_problem("jabri")).known
-    assert not Unknowns(load_problem("chen_tsai"), "none").known
+    assert not ModelledResponses(load_problem("jabri")).known
+    assert not ModelledResponses(load_problem("chen_tsai"), "none").known
 
 
 def test_saving_and_restoring_changes_nothing_and_the_seed_decides():

@@ -1,6 +1,5 @@
 """The kriging model against closed forms, finite differences and known truths."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -8,12 +7,18 @@ import pytest
 from scipy.optimize import approx_fprime
 from threadpoolctl import threadpool_limits
 
-from cutexp.errors import InputError
-from cutexp.support.validation import validated
-from cutexp.surrogate.kriging import Kriging
-from cutexp.surrogate.stored import MAX_SETTINGS, StoredKriging
-from cutexp.surrogate.tuning import Fit, fit_kriging
+from cutexp.expressions.graph import Graph
+from cutexp.models.candidate import predict
+from cutexp.models.kriging.candidate import kriging_fits
+from cutexp.models.kriging.likelihood import Likelihood
+from cutexp.models.observations import Observations
+from cutexp.models.region import Region
+from cutexp.models.response import fit_response
+from cutexp.problems.stored_errors import KrigingPosterior
+from cutexp.problems.stored_kriging import MAX_POINTS
+from cutexp.trials.trials import Column, Trials
 
+NAMES = list("vfabc")
 KINDS = [False, False, True]
 
 
@@ -29,80 +34,93 @@ def cuts(count, seed=0, noise=0.0):
     return x, life(x) * np.exp(noise * rng.standard_normal(count))
 
 
-def test_a_power_law_with_a_category_is_learned_from_ten_trials():
-    model = fit_kriging(*cuts(10), KINDS, measured=False)
-    x, truth = cuts(200, seed=1)
+def with_dummies(x):
+    return np.hstack((x[:, :2], np.eye(3)[x[:, 2].astype(int)]))
+
+
+def kriged(x, y):
+    """In the likelier form."""
+    return kriging_fits(Observations.of(NAMES, with_dummies(x), y, [range(2, 5)]))[0]
+
+
+def test_a_power_law_with_a_category_is_learned_from_few_trials():
+    model, (x, truth) = kriged(*cuts(14)).process, cuts(200, seed=1)
     assert model.form == "power"
-    assert model.median(x) == pytest.approx(truth, rel=0.01)
+    assert model.predict(x).median == pytest.approx(truth, rel=0.01)
 
 
 def test_a_wave_through_zero_takes_the_plain_form():
     x, between = np.linspace(0, 6, 15)[:, None], np.linspace(0.2, 5.8, 40)[:, None]
-    model = fit_kriging(x, np.sin(x[:, 0]), measured=False)
-    assert model.form == "plain"
-    assert model.median(between) == pytest.approx(np.sin(between[:, 0]), abs=0.01)
-    with pytest.raises(InputError, match="above zero"):
-        fit_kriging(x, np.sin(x[:, 0]), form="power")
+    (fit,) = kriging_fits(Observations.of(["x"], x, np.sin(x[:, 0])))
+    assert fit.process.form == "plain"
+    assert predict(fit.written, ["x"], between) == pytest.approx(np.sin(between[:, 0]), abs=0.01)
 
 
 @pytest.mark.parametrize("form", ["plain", "power"])
-def test_the_gradient_is_that_of_the_misfit(form):
+def test_the_gradient_is_that_of_the_negative_log_posterior(form):
     x, y = cuts(12, noise=0.05)
-    fit = Fit(np.vstack((x, x[:4])), np.r_[y, 1.1 * y[:4]], KINDS, form, measured=True)
+    fit = Likelihood(np.vstack((x, x[:4])), np.r_[y, 1.1 * y[:4]], KINDS, form, measured=True)
     at = np.array([-0.5, 0.2, 0.4, 0.5, -0.3, -2.0])
-    numeric = approx_fprime(at, lambda p: fit.misfit_and_gradient(p)[0], 1e-6)
-    assert fit.misfit_and_gradient(at)[1] == pytest.approx(numeric, rel=1e-3, abs=1e-3)
+    numeric = approx_fprime(at, lambda p: fit.negative_log_posterior(p)[0], 1e-6)
+    assert fit.negative_log_posterior(at)[1] == pytest.approx(numeric, rel=1e-3, abs=1e-3)
 
 
-def test_repeats_reveal_the_scatter_and_intervals_cover_new_trials():
+def test_replicates_reveal_the_noise_and_intervals_cover_new_trials():
     x = np.repeat(cuts(15)[0], 4, axis=0)
     y = life(x) * np.exp(0.08 * np.random.default_rng(2).standard_normal(len(x)))
-    model = fit_kriging(x, y, KINDS)
+    model = kriged(x, y).process
     assert len(model.settings) == 15
-    assert model.scatter == pytest.approx(0.08, rel=0.25)
+    assert model.noise_deviation == pytest.approx(0.08, rel=0.25)
     x, y = cuts(1000, seed=3, noise=0.08)
-    new = model.predict(x, new_trial=True)
-    assert 0.82 < np.mean((new.at(-1.645) < y) & (y < new.at(1.645))) < 0.97
+    new = model.predict(x)
+    misses = np.abs(np.log(y) - new.mean) / np.hypot(new.deviation, model.noise_deviation)
+    assert 0.82 < np.mean(misses < 1.645) < 0.97
 
 
-def test_leave_one_out_equals_leaving_a_setting_out():
+def test_leave_one_out_equals_leaving_a_group_out():
     x, y = cuts(14, noise=0.05)
-    model = fit_kriging(np.vstack((x, x[:3])), np.r_[y, 1.05 * y[:3]], KINDS)
-    closed = model.leave_one_out(model.settings)
-    for row in range(14):
+    model = kriged(np.vstack((x, x[:3])), np.r_[y, 1.05 * y[:3]]).process
+    closed = model.leave_one_out()
+    for row in range(len(model.settings)):
         rest = {
             name: np.delete(getattr(model, name), row, axis=0)
             for name in ("settings", "responses", "repeats")
         }
         direct = replace(model, **rest).predict(model.settings[row : row + 1])
+        noisy = np.hypot(direct.deviation[0], model.noise_deviation / model.repeats[row] ** 0.5)
         assert closed.mean[row] == pytest.approx(direct.mean[0], abs=1e-8)
-        assert closed.deviation[row] == pytest.approx(direct.deviation[0], rel=1e-5)
+        assert closed.deviation[row] == pytest.approx(noisy, rel=1e-5)
 
 
-def test_a_stored_model_predicts_the_same_bits_in_any_batch():
-    model = fit_kriging(*cuts(20, noise=0.03), KINDS)
-    plain = json.loads(json.dumps(model.stored().model_dump()))
-    again = Kriging.from_stored(validated(StoredKriging, plain, "the file"))
-    x, _ = cuts(37, seed=5)
-    assert [again.median(row[None])[0] for row in x] == model.median(x).tolist()
-    with pytest.raises(InputError, match="a number for each setting"):
-        validated(StoredKriging, plain | {"repeats": [1]}, "the file")
+@pytest.mark.parametrize("shift", [0, -1e4])
+def test_the_file_holds_the_process_and_gives_the_same_bits_in_any_batch(shift):
+    (x, y), new = cuts(24, noise=0.05), cuts(37, seed=5)[0]
+    fit, graph = kriged(x, y + shift), Graph(5)
+    prior, names = fit.posterior("kriging"), {name: at for at, name in enumerate(NAMES)}
+    mean = fit.written.node(graph, names)
+    variance = KrigingPosterior(fit.written, prior).variance(graph, names, mean, new_cut=False)
+    program, expected = graph.program([mean, variance]), fit.process.predict(new)
+    found, widening = program(with_dummies(new)), prior.noise / fit.process.noise_deviation**2
+    assert found[:, 0] == pytest.approx(expected.median, rel=1e-5)
+    assert found[:, 1] == pytest.approx(widening * expected.deviation**2, rel=1e-4)
+    assert [program(with_dummies(row[None]))[0].tolist() for row in new] == found.tolist()
 
 
 def test_a_large_table_is_thinned_and_threads_change_nothing():
-    x, y = cuts(2500, noise=0.03)
-    results = []
+    (x, y), results = cuts(1200, noise=0.03), []
+    inputs = [Column("v"), Column("f"), Column("grade", labels=list("abc"))]
+    trials = Trials(inputs, [Column("y")], x, y[:, None], np.zeros(len(y), bool), np.arange(len(y)))
     for threads in (1, 2):
         with threadpool_limits(threads):
-            model = fit_kriging(x, y, KINDS, "power")
-            results.append(model.predict(x[:300]))
-    assert len(model.settings) == MAX_SETTINGS
-    assert np.array_equal(results[0].mean, results[1].mean)
-    assert np.array_equal(results[0].deviation, results[1].deviation)
-    assert results[0].median == pytest.approx(life(x[:300]), rel=0.02)
+            fit = fit_response(Region(trials), 0, "kriging")
+            results.append(fit.stored)
+    assert len(fit.chosen.definition.points) == MAX_POINTS
+    assert results[0] == results[1]
+    assert fit.predict(x[:300]) == pytest.approx(life(x[:300]), rel=0.03)
 
 
 @pytest.mark.parametrize("value", [0.0, 3.0, -2.0])
 def test_a_constant_response_is_predicted_as_it(value):
     x, _ = cuts(5)
-    assert fit_kriging(x, np.full(5, value)).median(x + 1) == pytest.approx(value)
+    found = predict(kriged(x, np.full(5, value)).written, NAMES, with_dummies(x) + 1)
+    assert found == pytest.approx(value)

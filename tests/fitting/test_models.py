@@ -5,16 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cutexp.fitting import tuning
-from cutexp.fitting.algebra import Sum
-from cutexp.fitting.candidate import Candidate, Score, predict, printed
-from cutexp.fitting.genetic_programming import GeneticProgramming, expression
-from cutexp.fitting.kriging import fit_kriging_sum
-from cutexp.fitting.observations import Observations
-from cutexp.fitting.selection import REGRESSIONS, Contest
-from cutexp.fitting.trees import CONSTANT, FIRST_VARIABLE, breed, plant
-from cutexp.fitting.tuning import Sample, tune
-from cutexp.surrogate.tuning import fit_kriging
+from cutexp.models.algebra import Sum
+from cutexp.models.candidate import Candidate, Score, predict, printed
+from cutexp.models.observations import Observations
+from cutexp.models.selection import REGRESSIONS, ModelSelection
+from cutexp.models.symbolic import tuning
+from cutexp.models.symbolic.genetic_programming import GeneticProgramming, expression
+from cutexp.models.symbolic.trees import CONSTANT, FIRST_VARIABLE, breed, plant
+from cutexp.models.symbolic.tuning import TrainingSet, tune
 from tests.support import table
 
 NAMES = ["v", "f", "d"]
@@ -33,15 +31,15 @@ def calculator(formula, inputs):
     )
 
 
-def contest(inputs, response, **more):
-    return Contest(*Observations.of(NAMES, inputs, response), response, **more)
+def selection(inputs, response):
+    return ModelSelection(Observations.of(NAMES, inputs, response), inputs)
 
 
 def noise_at(inputs, low, high, rng):
     count = len(inputs)
     targets = rng.standard_normal(count)
     targets = (targets - targets.mean()) / targets.std()
-    return Sample(inputs.T.copy(), targets, np.full(count, 1 / count), low, high)
+    return TrainingSet(inputs.T.copy(), targets, np.full(count, 1 / count), low, high)
 
 
 def walked(tree, inputs):
@@ -73,7 +71,7 @@ def test_any_tree_prints_as_a_formula_with_its_values(seed):
 def test_any_regression_prints_as_a_formula_with_its_values(seed, model):
     rng = np.random.default_rng(seed)
     inputs = (rng.random((14, 3)) + rng.choice([0.01, 1, 100], 3)) * 10.0 ** rng.integers(-4, 5, 3)
-    data, _ = Observations.of(NAMES, inputs, rng.uniform(1, 2, 14) * 10.0 ** rng.integers(-6, 7))
+    data = Observations.of(NAMES, inputs, rng.uniform(1, 2, 14) * 10.0 ** rng.integers(-6, 7))
     fitted, _ = REGRESSIONS[model].fit(data)
     formula, exact = printed(fitted, data), calculator(fitted.text(17), inputs)
     for values in (predict(formula, NAMES, inputs), calculator(formula, inputs)):
@@ -104,20 +102,21 @@ def test_formulas_are_tidied():
 
 def test_taylors_exponents_are_recovered():
     life = 6e11 / (GRID[:, 0] ** 5 * GRID[:, 1] ** 1.75 * GRID[:, 2] ** 0.75)
-    models = contest(GRID, life)
-    chosen = models.winner(models.candidates(list(REGRESSIONS)))
+    models = selection(GRID, life)
+    candidates = models.candidates(list(REGRESSIONS))
+    chosen = candidates[models.weights(candidates).tolist().index(1)]
     assert chosen.formula == "6e+11 / d^0.75 / f^1.75 / v^5"
 
 
 def test_gp_finds_a_short_exact_formula():
-    data, _ = Observations.of(NAMES, GRID, 3 + GRID[:, 0] * GRID[:, 1] / GRID[:, 2])
+    data = Observations.of(NAMES, GRID, 3 + GRID[:, 0] * GRID[:, 1] / GRID[:, 2])
     assert printed(GeneticProgramming(runs=2).fit(data, [0]), data) == "3 + f * v / d"
 
 
 @pytest.mark.parametrize(("column", "claimed"), [(4, 0.998), (5, 0.895)])
 def test_gp_reaches_kondayyas_claims(column, claimed):
     trials = table("kondayya_training").to_numpy()
-    data, _ = Observations.of(NAMES, trials[:, 1:4], trials[:, column])
+    data = Observations.of(NAMES, trials[:, 1:4], trials[:, column])
     formula = printed(GeneticProgramming().fit(data, (0, 0)), data)
     assert Score.of(calculator(formula, trials[:, 1:4]), trials[:, column]).r2 >= claimed
 
@@ -126,13 +125,14 @@ def test_repeats_of_a_setting_stay_in_one_fold():
     """Noise that repeats with its setting would be learnt, if repeats leaked across folds."""
     settings = GRID[np.random.default_rng(1).permutation(27)[:12]]
     noise = np.random.default_rng(0).standard_normal(12)
-    (fit,) = contest(np.tile(settings, (5, 1)), np.tile(noise, 5)).candidates(["quadratic"])
-    assert fit.cross_validated.r2 < 0 < 0.5 < fit.training.r2
+    models = selection(np.tile(settings, (5, 1)), np.tile(noise, 5))
+    (fit,), means = models.candidates(["quadratic"]), models.data.means
+    assert Score.of(fit.held_out, means).r2 < 0 < 0.5 < Score.of(fit.fitted, means).r2
 
 
 def test_a_two_level_design_gets_no_squares():
     corners = np.array(list(itertools.product([1.0, 2], repeat=3)))
-    data, _ = Observations.of(NAMES, corners, corners[:, 0] * corners[:, 1])
+    data = Observations.of(NAMES, corners, corners[:, 0] * corners[:, 1])
     for model in ("quadratic", "ridge"):
         assert "^" not in REGRESSIONS[model].fit(data)[0].text(5)
 
@@ -156,36 +156,15 @@ def bumpy(inputs, rng):
 def test_leaving_one_out_in_closed_form_is_fitting_without_it(model):
     rng = np.random.default_rng(0)
     inputs = rng.uniform(GRID.min(axis=0), GRID.max(axis=0), (16, 3))
-    data, _ = Observations.of(NAMES, inputs, bumpy(inputs, rng))
+    data = Observations.of(NAMES, inputs, bumpy(inputs, rng))
     held_out = REGRESSIONS[model].fit(data)[1]
     for row in range(0, 16, 5):
         without = REGRESSIONS[model].fit(data.only(np.arange(16) != row))[0].text(17)
         assert predict(without, NAMES, data.settings)[row] == pytest.approx(held_out[row], rel=0.01)
 
 
-@pytest.mark.parametrize("shift", [0, -2])
-def test_the_sum_in_the_file_is_the_kriging_model(shift):
-    rng = np.random.default_rng(0)
-    codes = np.column_stack((rng.uniform([100, 0.1], [220, 0.4], (40, 2)), np.arange(40) % 3))
-    marked = np.hstack((codes[:, :2], np.eye(3)[np.arange(40) % 3]))
-    response = (bumpy(codes, rng) * (1 + codes[:, 2]) + shift)[:24]
-    data, rows = Observations.of(list("vfabc"), marked[:24], response, [range(2, 5)])
-    written, _ = fit_kriging_sum(data, rows, response, np.arange(24) % 2)
-    expected = fit_kriging(codes[:24], response, [False, False, True]).median(codes)
-    assert predict(written, data.names, marked) == pytest.approx(expected, rel=1e-5)
-
-
-def test_the_error_allows_for_a_lucky_winner():
-    """Eight models with errors of one size: the least of them flatters, the estimate does not."""
-    own, allowed = [], []
-    for seed in range(20):
-        rng = np.random.default_rng(seed)
-        response = np.arange(27.0)
-        guesses = response + rng.standard_normal((8, 27))
-        scores = [Score.of(guess, response) for guess in guesses]
-        rivals = [Candidate("", "", g, g, s, s) for g, s in zip(guesses, scores, strict=True)]
-        models = contest(GRID, response)
-        own.append(models.winner(rivals).cross_validated.rmse)
-        allowed.append(models.score_with_choice(rivals).rmse)
-    assert np.mean(own) < 0.87
-    assert np.mean(allowed) == pytest.approx(1, abs=0.06)
+def test_models_are_weighed_by_their_errors_and_a_poor_one_is_left_out():
+    response = np.arange(1.0, 28)
+    models = selection(GRID, response)
+    rivals = [Candidate("", "", response, response + miss, response, 1) for miss in (1, 2**0.5, 3)]
+    assert models.weights(rivals).tolist() == [0.8, 0.2, 0]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cutexp import InputError
-from cutexp.problems.formula import FUNCTIONS, MAX_DEPTH, MAX_LENGTH
+from cutexp.expressions.formula import FUNCTIONS, MAX_DEPTH, MAX_LENGTH
 from tests.support import problem
 
 

@@ -6,8 +6,8 @@ import pytest
 from cutexp import load_problem, optimize
 from cutexp.pareto.indicators import Box
 from cutexp.problems.assessment import find_breaches
-from cutexp.problems.baseline import published_points
 from cutexp.reference.solver import NotApplicableError, solve
+from cutexp.trials.settings import published_points
 from tests.support import assert_jabri_feasible, problem, table
 
 JABRI_HYPERVOLUME, KONDAYYA_HYPERVOLUME = 1.19643, 0.72904

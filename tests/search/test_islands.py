@@ -24,9 +24,9 @@ from cutexp.islands.messages import Job, Reply
 from cutexp.islands.plan import Islands, Search, Stop
 from cutexp.islands.pool import Answered, InlinePool, Joined, Lost
 from cutexp.islands.scheduler import Scheduler, Tolerances
-from cutexp.problems.simulation.child import Child
-from cutexp.problems.simulation.failure import Failure
-from cutexp.problems.simulation.function import call_at_point
+from cutexp.simulators.child import Child
+from cutexp.simulators.failure import Failure
+from cutexp.simulators.function import call_at_point
 from cutexp.study.call_log import CallLog
 from cutexp.study.store import Store
 from tests.simulators.models import BOWL, XZ, noted, simulator

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 from cutexp.algorithms.operators import breed, mutate
-from cutexp.problems.graph import Graph
-from cutexp.problems.interpreter import Op
+from cutexp.expressions.graph import Graph
+from cutexp.expressions.interpreter import Op
 from cutexp.support.draws import draws_of, uniform
 
 ODD = [

@@ -9,12 +9,12 @@ import pytest
 
 import cutexp
 from cutexp import load_problem
-from cutexp.card.choosing import Wish
-from cutexp.card.window import window_charts
 from cutexp.errors import InputError
 from cutexp.files.catalog import Catalog
 from cutexp.files.yaml_file import read_yaml
+from cutexp.render.window import window_charts
 from cutexp.shop.units import in_unit
+from cutexp.solving.request import CardRequest
 from cutexp.solving.solve import solve
 from experiments.benchmarks.shop_cards import jobs, verdict, worst_miss
 from tests.support import QUICK, write
@@ -38,9 +38,11 @@ def test_a_card_is_in_the_window_or_names_what_stands_in_the_way(operation, mach
     """Each material once. experiments.benchmarks.shop_cards runs every combination."""
     tool = {"tool": "carbide"} if material == "hard55" else {}
     problem = load_problem(operation, material=material, machine=machine, confidence=0.95, **tool)
-    card = solve(problem, Wish(), 2000)
+    card = solve(problem, CardRequest(budget=2000))
     assert not verdict(problem, card).startswith("WRONG")
-    assert not card.feasible or min(one.chance or 1 for one in card.limits) > 0.949
+    chances = [one.chance for one in card.limits if one.chance is not None]
+    assert chances
+    assert not card.feasible or min(chances) > 0.949
     assert all(one.unit for one in (*card.limits, *card.objectives))
 
 
@@ -63,7 +65,7 @@ def test_every_material_has_a_source_and_loads_for_every_operation():
 @pytest.mark.parametrize("given", [{}, {"confidence": 0.95}])
 def test_a_million_fresh_draws_agree_with_the_chances(given):
     problem = load_problem("turning", D=80, L=250, stock=6, Ra_max=1.6, **given)
-    assert worst_miss(problem, solve(problem, Wish(explain=False), 3000)) < 0.01
+    assert worst_miss(problem, solve(problem, CardRequest(explain=False, budget=3000))) < 0.01
 
 
 def test_a_geared_lathe_shows_only_its_own_speeds_and_lists_the_defaults(cli):
@@ -220,7 +222,7 @@ def test_the_saving_against_today(cli):
 
 def test_the_window_has_the_point_on_its_binding_limits():
     problem = load_problem("turning", stock=6)
-    card = solve(problem, Wish(units="inch", explain=False), 3000)
+    card = cutexp.solve(problem, units="inch", budget=3000)
     rough, finish = window_charts(problem, card)
     assert (rough.x.title, finish.y.title) == ("speed (SFM)", "feed (ipr)")
     curves = {one.name: one for one in finish.series}

@@ -56,18 +56,20 @@ def drawn(law, rng, count=400_000):
 )
 def test_a_limit_holds_with_the_chance_that_was_asked(limit, a, b, sampled):
     problem = load_problem(content(limit, a, b), confidence=0.95)
-    assert problem.is_sampled(problem.limits) == sampled
+    assert problem.scorer.is_sampled(problem.limits) == sampled
     low, high = 0.1, 20.0
     for _ in range(30):
         x = (low + high) / 2
-        held = problem.excess(problem.limits, np.array([[x]]), None)[0, 0] <= 0
+        held = problem.evaluator.excess(problem.limits, np.array([[x]]), None)[0, 0] <= 0
         low, high = (x, high) if held else (low, x)
     rng = np.random.default_rng(1)
     chance = eval(limit, {"a": drawn(a, rng), "b": drawn(b, rng), "x": x}).mean()
     assert 0.948 < chance < (0.96 if sampled else 0.952)
     points = rng.random((50, 1))
-    in_cube = problem.score_terms(points)[:, 1:]
-    assert in_cube == pytest.approx(problem.excess(problem.limits, problem.decode(points), None))
+    in_cube = problem.scorer.terms(points)[:, 1:]
+    assert in_cube == pytest.approx(
+        problem.evaluator.excess(problem.limits, problem.decode(points), None)
+    )
 
 
 def test_a_card_gives_each_chance_their_product_and_the_price():

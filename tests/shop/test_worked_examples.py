@@ -145,7 +145,7 @@ def test_chatters_best_lobe_and_its_price_when_the_frequency_is_off():
     job = load_problem("chatter")
     for problem, depth in ((job, 4.0344), (load_problem("chatter", fn=0.99 * 922), 1.57)):
         either_side = np.array([[13916.6, 0.99 * depth], [13916.6, 1.01 * depth]])
-        assert (problem.excess(problem.limits, either_side, None)[:, 0] > 0).tolist() == [
+        assert (problem.evaluator.excess(problem.limits, either_side, None)[:, 0] > 0).tolist() == [
             False,
             True,
         ]

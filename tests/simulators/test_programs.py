@@ -10,9 +10,9 @@ import psutil
 import pytest
 
 import cutexp
-from cutexp.problems.simulation.failure import CallError
-from cutexp.problems.simulation.readers import read_output
-from cutexp.problems.simulator_schema import Reading
+from cutexp.simulators.failure import CallError
+from cutexp.simulators.readers import read_output
+from cutexp.simulators.schema import OutputSource
 from tests.simulators.models import X, problem_file
 from tests.support import QUICK, ROOT, read, wait_until, write
 
@@ -127,7 +127,7 @@ def test_mistakes_show_before_launch(cli, keys, message):
 )
 def test_outputs_as_programs_write_them(tmp_path, name, content, keys, value):
     Path(name).write_bytes(content)
-    found = read_output("y", Reading(file=name, **keys), tmp_path, tmp_path)
+    found = read_output("y", OutputSource(file=name, **keys), tmp_path, tmp_path)
     assert found == pytest.approx(value, nan_ok=True, abs=0)
 
 
@@ -146,7 +146,7 @@ def test_an_output_that_cannot_be_read_says_why(tmp_path, content, keys, message
     if content:
         write("o.txt", content)
     with pytest.raises(CallError, match=message):
-        read_output("y", Reading(file="o.txt", **keys), tmp_path, tmp_path)
+        read_output("y", OutputSource(file="o.txt", **keys), tmp_path, tmp_path)
 
 
 @pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX: apt install calculix-ccx")
@@ -163,7 +163,7 @@ class TestCalculix:
         problem = cutexp.load_problem(
             self.FOLDER / "problem/slender_bar.yaml", overhang=overhang, diameter=diameter
         )
-        (deflection,) = problem.simulate(np.array([[150, 0.2, 1.0]]))[0]
+        (deflection,) = problem.evaluator.simulate(np.array([[150, 0.2, 1.0]]))[0]
         expected = self.beam(0.3 * 1700 * 0.2**0.75, overhang, diameter)
         assert deflection == pytest.approx(expected, rel=0.01)
 

@@ -4,12 +4,12 @@ import sys
 import time
 from pathlib import Path
 
-from cutexp.problems.simulation.sharing import FolderGuard
+from cutexp.simulators.sharing import FolderGuard
 
 WORKER = """
 import sys, time
 from pathlib import Path
-from cutexp.problems.simulation.sharing import FolderGuard
+from cutexp.simulators.sharing import FolderGuard
 
 home, own = Path(sys.argv[1]), sys.argv[2]
 

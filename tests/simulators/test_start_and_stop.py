@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 import cutexp
-from cutexp.problems.start_points import encode
 from tests.simulators.models import TWO, XZ, noted, simulator
 from tests.support import HERE, QUICK, problem, read, write
 
@@ -27,7 +26,7 @@ def test_encoding_inverts_decoding(name):
     points = np.random.default_rng(0).random((40, len(own.variables)))
     values = own.decode(np.vstack((points, points.round())))
     values = values[(np.subtract(*own.bounds(values)) <= 0).all(axis=1)]
-    assert own.decode(encode(own, values)) == pytest.approx(values, rel=1e-9)
+    assert own.decode(own.space.encode(values)) == pytest.approx(values, rel=1e-9)
 
 
 @pytest.mark.parametrize(("algorithm", "islands"), [("de", 1), ("pso", 3), ("auto", 1), ("sa", 2)])

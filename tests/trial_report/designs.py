@@ -1,8 +1,11 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 
-from cutexp.fitting.page.content import Factor, FittedResponse, TrialReport
+from cutexp.fitting.page.content import FittedResponse, TrialReport
+from cutexp.models.outliers import find_suspects
+from cutexp.trials.trials import Column, Trials
 
 
 def factorial(*levels):
@@ -10,7 +13,7 @@ def factorial(*levels):
 
 
 def factors(names):
-    return [Factor(name) for name in names]
+    return [Column(name) for name in names]
 
 
 _A, _B = factorial(range(3), range(3)).T
@@ -26,9 +29,17 @@ def response(settings, measured, truth=None, goal="minimize", name="y"):
     predict = truth or (lambda rows: np.full(len(rows), np.mean(measured)))
     lines = range(2, len(settings) + 2)
     measured = np.asarray(measured, float)
-    return FittedResponse(
+    fit = FittedResponse(
         name, "", goal, settings, measured, lines, "given", predict, predict(settings)
     )
+    return replace(fit, suspects=suspects_of(fit))
+
+
+def suspects_of(fit):
+    inputs, count = factors("abcdefghijklmnopqrst"[: fit.settings.shape[1]]), len(fit.measured)
+    rows = np.zeros(count, bool), np.array(fit.lines)
+    trials = Trials(inputs, [Column("y")], fit.settings, fit.measured[:, None], *rows)
+    return find_suspects(trials, fit.held_out)
 
 
 def report(names, *responses):

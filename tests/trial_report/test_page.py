@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from cutexp.charts.printed import render
-from cutexp.fitting.page.content import Factor
 from cutexp.fitting.page.rendering import render_page
 from cutexp.fitting.page.sections import section_of
+from cutexp.trials.trials import Column
 from tests.browser import open_report
 from tests.trial_report.designs import COMPOSITE, L9, factorial, report, response
 
@@ -26,7 +26,7 @@ def test_names_stay_text_in_chromium(page):
     settings = np.repeat(factorial((1, 2, 3), (1, 2, 4), (0, 1)), 2, axis=0)
     measured = bowl(settings) + np.random.default_rng(0).normal(0, 0.1, 36)
     measured[7] += 4
-    factors = [Factor(MARKUP[0], MARKUP[1]), Factor(MARKUP[1]), Factor(MARKUP[2], "", MARKUP[:2])]
+    factors = [Column(MARKUP[0], MARKUP[1]), Column(MARKUP[1]), Column(MARKUP[2], "", MARKUP[:2])]
     fit = response(settings, measured, bowl, name=MARKUP[2])
     content = dataclasses.replace(report(factors, fit), name=MARKUP[1], cautions=MARKUP)
     Path("report.html").write_text(render_page(content), "utf-8")
@@ -66,10 +66,10 @@ DESIGNS = {
     "saturated": ("abcd", L9),
     "one factor": ("a", factorial(range(7))),
     "one number and a category": (
-        [Factor("a"), Factor("c", labels=["x", "unused", "y"])],
+        [Column("a"), Column("c", labels=["x", "unused", "y"])],
         factorial(range(4), (0, 2)),
     ),
-    "categories alone": ([Factor(n, labels=list("xyz")) for n in "ab"], L9[:, :2] + 1),
+    "categories alone": ([Column(n, labels=list("xyz")) for n in "ab"], L9[:, :2] + 1),
     "a constant": ("abc", L9[:, :3] * [1, 0, 1]),
     "2,500 rows": ("abcdefghijklmnopqrst", SCATTERED),
 }

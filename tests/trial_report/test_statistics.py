@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 
 from cutexp.fitting.page.anova import analyse
-from cutexp.fitting.page.content import Factor
 from cutexp.fitting.page.sections import section_of
-from cutexp.fitting.page.suspects import find_suspects
+from cutexp.trials.trials import Column
 from tests.trial_report.designs import (
     BOX_BEHNKEN,
     COMPOSITE,
@@ -18,6 +17,7 @@ from tests.trial_report.designs import (
     factors,
     report,
     response,
+    suspects_of,
 )
 
 # Section 5.5.3.2.2 of the NIST/SEMATECH e-Handbook, after Derringer and Suich (1980).
@@ -38,7 +38,7 @@ def test_the_nist_figures():
     assert [one.r2 for one in found.values()] == pytest.approx([0.8369, 0.7137, 0.8667], abs=5e-5)
     terms = [found["Y1"].coefficients[powers] for powers in [(), (0,), (1,), (2,)]]
     assert terms == pytest.approx([139.12, 16.49, 17.88, 2.21], abs=0.02)
-    assert (found["Y1"].lack_of_fit.freedom, found["Y1"].pure_error.freedom) == (5, 5)
+    assert (found["Y1"].lack_of_fit.dof, found["Y1"].pure_error.dof) == (5, 5)
 
 
 def test_an_unbalanced_design_with_a_category_agrees_with_statsmodels():
@@ -49,7 +49,7 @@ def test_an_unbalanced_design_with_a_category_agrees_with_statsmodels():
     settings = np.vstack((full, full[:7], full[2:5]))
     frame = pd.DataFrame(settings, columns=list("cab"))
     frame["y"] = settings @ [1, 2, 3] + frame.a * frame.c + noise(len(frame))
-    given = [Factor("c", labels=["dry", "wet", "MQL"]), *factors("ab")]
+    given = [Column("c", labels=["dry", "wet", "MQL"]), *factors("ab")]
     ours = analyse(given, settings, frame.y.to_numpy())
     assert names(ours) == ["c", "a", "b", "a²", "c × a", "c × b", "a × b"]
     terms = ["C(c, Sum)", "a", "b", "I(a ** 2)", "C(c, Sum):a", "C(c, Sum):b", "a:b"]
@@ -164,7 +164,7 @@ def test_a_slip_is_found_and_sound_trials_seldom_are(settings):
 
     def suspects(y):
         fit = response(real, y, lambda rows: power_law((rows - 1) / 0.4))
-        return [at for one in find_suspects(factors("abc"), fit) for at in one.readings]
+        return [at for one in suspects_of(fit) for at in one.readings]
 
     for seed in range(20):
         y = power_law(settings) * np.exp(0.04 * noise(len(settings), seed))
@@ -179,9 +179,9 @@ def test_an_axial_point_may_be_a_bend():
     y = power_law(COMPOSITE) * np.exp(0.01 * noise(20))
     y[8] *= 2
     fit = response(1 + 0.4 * COMPOSITE, y, lambda rows: power_law((rows - 1) / 0.4))
-    (suspect,) = find_suspects(factors("abc"), fit)
+    (suspect,) = suspects_of(fit)
     assert (suspect.readings.tolist(), "bends there" in suspect.reason) == ([8], True)
 
 
 def test_few_trials_clear_no_row():
-    assert find_suspects(factors("abcd"), response(L9[:8], noise(8))) is None
+    assert suspects_of(response(L9[:8], noise(8))) is None

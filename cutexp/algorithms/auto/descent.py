@@ -70,7 +70,7 @@ class Descent:
             self._judge(scored, self._values(problem, scored)[0])
 
     def _values(self, problem: Problem, scored: Population) -> Floats:
-        terms, goals = problem.terms_of(scored), len(self.aim.span)
+        terms, goals = problem.scorer.terms(scored.points, scored.outputs), len(self.aim.span)
         terms[:, :goals] = self.aim.goals(terms[:, :goals])
         return terms if self.aim.limited else terms[:, :goals]
 

@@ -134,7 +134,7 @@ class FrontSearch:
 
     def _local_share(self, problem: Problem) -> float:
         """Breeding cannot keep to an equality, so descents then find most of the front."""
-        if problem.equalities and can_descend(problem):
+        if problem.scorer.equalities and can_descend(problem):
             return min(0.9, 2.5 * self.share)
         return self.share * (0.8 if self.feasible else 1.5)
 

@@ -1,22 +1,23 @@
 """Bayesian optimisation, for budgets of tens of evaluations. See docs/few-trials.md."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from numpy.random import Generator
 from pydantic import Field
 
 from cutexp.algorithms.base import Algorithm
-from cutexp.algorithms.bayes.beliefs import Beliefs, Trials, Tunings
+from cutexp.algorithms.bayes.design_space import DesignSpace
+from cutexp.algorithms.bayes.modelled import KnownLimits, ModelledResponses
+from cutexp.algorithms.bayes.posterior import Hyperparameters, Posterior
 from cutexp.algorithms.bayes.proposing import Proposer
-from cutexp.algorithms.bayes.space import Space
-from cutexp.algorithms.bayes.unknowns import KnownLimits, Unknowns
 from cutexp.errors import InputError
 from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem
 from cutexp.support.arrays import Ints, Points
-from cutexp.surrogate.threads import one_thread
+from cutexp.support.threads import one_thread
+from cutexp.trials.trials import Trials
 
 MOST_BATCH = 100
 MOST_MODELLED = 150  # points; a proposal's time grows with their square
@@ -25,7 +26,7 @@ MOST_MODELLED = 150  # points; a proposal's time grows with their square
 @dataclass
 class Record:
     scored: Population
-    tunings: Tunings
+    tunings: Hyperparameters
     left: int  # evaluations
 
 
@@ -35,18 +36,25 @@ class Bayes(Algorithm[Record]):
     known_limits: KnownLimits = "settings"
 
     most_evaluations = 1_000
-    space: ClassVar[Space]  # no setting: `for_problem` gives each copy its own
+    space: ClassVar[DesignSpace]  # no setting: `for_problem` gives each copy its own
 
     def for_problem(self, problem: Problem) -> "Bayes":
-        bound, space = replace(self), Space(Unknowns(problem, self.known_limits))
+        bound, space = replace(self), DesignSpace(ModelledResponses(problem, self.known_limits))
         with one_thread():
             space.allowed(np.random.default_rng(0))  # refuses limits that nothing meets
         object.__setattr__(bound, "space", space)
         return bound
 
+    def identity(self, problem: Problem) -> list[Any]:
+        """The set-up decides which limits are known, and the space how trials are encoded."""
+        known = ModelledResponses(problem, self.known_limits).known
+        bare = ModelledResponses(problem.varied(setup={}, only_if={}), self.known_limits).known
+        by_dials = [str(limit) for limit in known if limit not in bare]
+        return by_dials if problem.space.is_regular else ["irregular space", *by_dials]
+
     def first_points(self, variables: int, rng: Generator) -> Points:
-        unknowns, space = self.space.unknowns, self.space
-        count = -(-unknowns.start_size // self.population) * self.population
+        modelled, space = self.space.modelled, self.space
+        count = -(-modelled.start_size // self.population) * self.population
         with one_thread():
             return space.start(count, rng)
 
@@ -56,20 +64,20 @@ class Bayes(Algorithm[Record]):
                 f"bayes takes at most {self.most_evaluations:,} evaluations an island, "
                 f"not {budget:,}. Try budget=60."
             )
-        return Record(first, Tunings(), budget - len(first))
+        return Record(first, Hyperparameters(), budget - len(first))
 
     def ask(self, record: Record, rng: Generator) -> Points:
-        unknowns, space = self.space.unknowns, self.space
+        modelled, space = self.space.modelled, self.space
         count, scored = min(self.population, record.left), record.scored
         values, failed = space.values(scored.points), np.isinf(scored.violation)
-        responses = np.where(failed[:, None], np.nan, unknowns.observed(values, scored.outputs))
-        trials, rows = Trials(values, responses, failed), _modelled(scored)
-        modelled = Trials(values[rows], responses[rows], failed[rows])
+        responses = np.where(failed[:, None], np.nan, modelled.observed(values, scored.outputs))
+        trials = Trials(*modelled.columns, values, responses, failed, np.arange(len(scored)))
+        kept = trials.only(_kept(scored))
         with one_thread():
-            if not modelled.suffice:
+            if kept.lacking:
                 return space.farthest(values, count, rng)
-            beliefs = Beliefs.learn(unknowns, modelled, record.tunings, len(scored))
-            proposer = Proposer(space, beliefs, trials, rng)
+            posterior = Posterior.learn(modelled, kept, record.tunings, len(scored))
+            proposer = Proposer(space, posterior, trials, rng)
             points: list[Points] = []
             for left in reversed(range(count)):
                 proposal = proposer.propose()
@@ -89,7 +97,7 @@ class Bayes(Algorithm[Record]):
         return Record(record.scored.join(migrants), record.tunings, record.left)
 
 
-def _modelled(scored: Population) -> Ints:
+def _kept(scored: Population) -> Ints:
     """All points; of many, a third the latest, a third the best, and the rest evenly in time."""
     rows = np.arange(len(scored))
     if len(rows) <= MOST_MODELLED:

@@ -12,17 +12,24 @@ from numpy.random import Generator
 from scipy.special import log_ndtr, ndtri
 from scipy.stats import qmc
 
-from cutexp.algorithms.bayes.beliefs import Beliefs, Forecast, Trials
+from cutexp.algorithms.bayes.design_space import DesignSpace
 from cutexp.algorithms.bayes.improvement import Improvement, non_dominated
-from cutexp.algorithms.bayes.space import Space
+from cutexp.algorithms.bayes.posterior import Forecast, Posterior
 from cutexp.pareto.indicators import Box
 from cutexp.support.arrays import Flags, Floats, Points
+from cutexp.trials.trials import Trials
 
 DRAWS, WIDE_DRAWS = 64, 8
+# A fitted model is too sure of itself, so a few light draws reach much further. One exact optimum
+# is won by its last digits, so there they count only once it is polished.
+WIDE_REACH, WIDE_WEIGHT, WIDE_WEIGHT_IN_POLISHING = 2.5, 0.1, 1e-7
 FLOOR = 1e-9  # of the improvement; it leads the search where no draw improves
-SAFE_MARGIN, SHUNNING = 1.5, 20.0  # deviations from failing, and the merit lost for each one less
+SAFE_MARGIN, FAILURE_PENALTY = (
+    1.5,
+    20.0,
+)  # deviations from failing, and the merit lost for each one less
 POLISHING_GENERATIONS = 45  # a single optimum lies on a narrow ridge along its limits
-BARRED = 1e9  # the violation of a setting that is not to be tried again
+TABU = 1e9  # the violation of a setting that is not to be tried again
 
 Hazard = Callable[[Floats], Floats]  # of values: above zero where a trial is too risky
 
@@ -39,25 +46,25 @@ class Proposal:
 class Proposer:
     def __init__(
         self,
-        space: Space,
-        beliefs: Beliefs,
+        space: DesignSpace,
+        posterior: Posterior,
         trials: Trials,
         rng: Generator,
         hazard: Hazard | None = None,
     ) -> None:
-        self.space, self.beliefs, self.rng, self.hazard = space, beliefs, rng, hazard
-        self.unknowns = unknowns = beliefs.unknowns
-        self.measured = bool(unknowns.problem.spec.measured)
-        self.polishing = not self.measured and len(unknowns.problem.objectives) == 1
-        done = trials.values[~trials.failed]
+        self.space, self.posterior, self.rng, self.hazard = space, posterior, rng, hazard
+        self.modelled = modelled = posterior.modelled
+        self.measured = bool(modelled.problem.spec.measured)
+        self.polishing = not self.measured and len(modelled.problem.objectives) == 1
+        done = trials.settings[~trials.failed]
         # Repeating a measurement tells something. Repeating a call or a failure does not.
-        self.barred = set(map(tuple, trials.values[trials.failed | (not self.measured)].tolist()))
+        self.tabu = set(map(tuple, trials.settings[trials.failed | (not self.measured)].tolist()))
         if self.measured:
-            kept = (beliefs.forecast(done).margins() >= 0).all(axis=1)
+            kept = (posterior.forecast(done).margins() >= 0).all(axis=1)
         else:
-            kept = (unknowns.excess(done, trials.responses[~trials.failed]) <= 0).all(axis=1)
+            kept = (modelled.excess(done, trials.measured[~trials.failed]) <= 0).all(axis=1)
         self.incumbents = self._medians(done[kept & (space.violation(done) == 0)])
-        self.tried = space.points(trials.values)
+        self.tried = space.points(trials.settings)
         self.draws, self.weights = self._draws()
 
     def expect(self, values: Floats) -> None:
@@ -65,8 +72,8 @@ class Proposer:
         if len(values):
             kept = self._likely(values) & (self.space.violation(values) == 0)
             self.incumbents = np.vstack((self.incumbents, self._medians(values[kept])))
-            self.beliefs = self.beliefs.believing(values)
-            self.barred |= set(map(tuple, values.tolist()))
+            self.posterior = self.posterior.believing(values)
+            self.tabu |= set(map(tuple, values.tolist()))
             self.tried = np.vstack((self.tried, self.space.points(values)))
 
     def propose(self) -> Proposal:
@@ -75,25 +82,25 @@ class Proposer:
         improvement = Improvement(self.incumbents, box, self.rng) if box else None
 
         def judge(values: Floats) -> tuple[Floats, Floats]:
-            violation = BARRED * np.array([tuple(row) in self.barred for row in values.tolist()])
+            violation = TABU * np.array([tuple(row) in self.tabu for row in values.tolist()])
             violation = violation + (self.hazard(values).clip(0) if self.hazard else 0)
             return violation, self._merit(values, improvement)
 
         generations = POLISHING_GENERATIONS if self.polishing else None
         points, violation, merit = self.space.search(judge, pool, self.rng, generations)
-        if violation[0] >= BARRED:  # what the known limits allow may be too thin for the pool
-            pool = np.vstack((points, self.space.allowed(self.rng, len(self.barred) + 8)))
+        if violation[0] >= TABU:  # what the known limits allow may be too thin for the pool
+            pool = np.vstack((points, self.space.allowed(self.rng, len(self.tabu) + 8)))
             points, violation, merit = self.space.search(judge, pool, self.rng)
         gain = float(np.exp(merit[0])) if box else np.inf
         return Proposal(points[0], self.space.values(points[:1])[0], gain, box, float(violation[0]))
 
     def _merit(self, values: Floats, improvement: Improvement | None) -> Floats:
         """The logarithm of the expected gain. With no incumbent, that of being feasible."""
-        forecast = self.beliefs.forecast(values)
+        forecast = self.posterior.forecast(values)
         merit = log_ndtr(forecast.margins()).sum(axis=1)
         # The other models learn nothing from a failure, so their promise there never fades.
-        success = self.beliefs.success_margin(values)
-        merit += log_ndtr(success) - SHUNNING * (SAFE_MARGIN - success).clip(0)
+        success = self.posterior.success_margin(values)
+        merit += log_ndtr(success) - FAILURE_PENALTY * (SAFE_MARGIN - success).clip(0)
         if improvement is None:
             return merit
         objectives = forecast.objectives(self.draws)
@@ -103,37 +110,35 @@ class Proposer:
 
     def _novelty(self, forecast: Forecast) -> Floats:
         """A cut teaches little where the models are surer than its scatter (Huang et al. 2006)."""
-        pairs = zip(forecast.predictions, self.beliefs.models, strict=True)
-        ratio = np.max([one.deviation / model.scatter for one, model in pairs], axis=0)
+        pairs = zip(forecast.predictions, self.posterior.models, strict=True)
+        ratio = np.max([one.deviation / model.noise_deviation for one, model in pairs], axis=0)
         return np.log(1e-12 + 1 - 1 / np.sqrt(1 + ratio**2))
 
     def _draws(self) -> tuple[Floats, Floats]:
         """The median, then antithetic Sobol draws of the responses that the objectives need."""
-        needed = self.unknowns.behind_objectives
+        needed = self.modelled.behind_objectives
         if not needed.any():
             return np.zeros((1, len(needed))), np.ones(1)
         sobol = qmc.Sobol(int(needed.sum()), seed=int(self.rng.integers(2**62)))
         half = np.zeros((DRAWS // 2, len(needed)))
         half[:, needed] = ndtri(sobol.random(DRAWS // 2).clip(1e-4, 1 - 1e-4))
         weights = np.ones(DRAWS // 2)
-        # A fitted model is too sure of itself, so a few light draws reach much further.
-        half[-WIDE_DRAWS:] *= 2.5
-        # One exact optimum is won by its last digits, so there they count only once it is polished.
-        weights[-WIDE_DRAWS:] = 1e-7 if self.polishing else 0.1
+        half[-WIDE_DRAWS:] *= WIDE_REACH
+        weights[-WIDE_DRAWS:] = WIDE_WEIGHT_IN_POLISHING if self.polishing else WIDE_WEIGHT
         weights = np.r_[0, weights, weights]
         return np.vstack((np.zeros(len(needed)), half, -half)), weights / weights.sum()
 
     def _medians(self, values: Floats) -> Floats:
-        objectives = self.unknowns.objectives(values, self.beliefs.forecast(values).medians)
+        objectives = self.modelled.objectives(values, self.posterior.forecast(values).medians)
         return objectives[np.isfinite(objectives).all(axis=1)]
 
     def _likely(self, values: Floats) -> Flags:
-        margins = self.beliefs.forecast(values).margins()
-        return (margins >= 0).all(axis=1) & (self.beliefs.success_margin(values) >= 0)
+        margins = self.posterior.forecast(values).margins()
+        return (margins >= 0).all(axis=1) & (self.posterior.success_margin(values) >= 0)
 
     def _box(self, pool: Points) -> Box:
         """The worst trial would be a poor reference point, so it is the predicted front's."""
-        problem = self.unknowns.problem
+        problem = self.modelled.problem
         if len(problem.objectives) == 1:
             return Box.around(self.incumbents)
         if problem.declared_box:

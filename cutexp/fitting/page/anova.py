@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtrc
 
-from cutexp.fitting.page.content import Factor
-from cutexp.fitting.page.repeated import BySetting
-from cutexp.fitting.page.terms import Surface, coding
+from cutexp.models.anova_terms import Surface, coding
 from cutexp.support.arrays import Floats
 from cutexp.support.wording import listed
+from cutexp.trials.replicates import Replicates
+from cutexp.trials.trials import Column
 
 ROUNDING = 1e-20  # of the total: a smaller sum of squares is none
 MOST_INFLATION = 10  # of a factor's variance by the other terms
@@ -23,7 +23,7 @@ MOST_INFLATION = 10  # of a factor's variance by the other terms
 @dataclass(frozen=True)
 class Source:
     name: str
-    freedom: int
+    dof: int
     squares: float  # sequential: after the terms above it
     adjusted: float  # after all other terms
     ratio: float | None = None  # F
@@ -32,14 +32,14 @@ class Source:
 
     @property
     def mean_square(self) -> float | None:
-        return self.adjusted / self.freedom if self.freedom else None
+        return self.adjusted / self.dof if self.dof else None
 
     def against(self, error: "Source") -> "Source":
         if not (self.mean_square is not None and error.mean_square):
             return self
         ratio = self.mean_square / error.mean_square
-        p = float(fdtrc(self.freedom, error.freedom, ratio))
-        return Source(self.name, self.freedom, self.squares, self.adjusted, ratio, p, self.factors)
+        p = float(fdtrc(self.dof, error.dof, ratio))
+        return Source(self.name, self.dof, self.squares, self.adjusted, ratio, p, self.factors)
 
 
 @dataclass(frozen=True)
@@ -75,8 +75,8 @@ class Anova:
         return sum(self.share(term) for term in self.terms if set(term.factors) == set(factors))
 
 
-def analyse(factors: Sequence[Factor], settings: Floats, measured: Floats) -> Anova:
-    groups, centred = BySetting.of(settings), measured - measured.mean()
+def analyse(factors: Sequence[Column], settings: Floats, measured: Floats) -> Anova:
+    groups, centred = Replicates.of(settings), measured - measured.mean()
     surface, means = Surface.of(factors, groups.settings, groups.counts), groups.mean(centred)
     matrix = surface.matrix()
     basis, triangle = np.linalg.qr(matrix * surface.weights[:, None])
@@ -84,14 +84,14 @@ def analyse(factors: Sequence[Factor], settings: Floats, measured: Floats) -> An
     slopes, covariance = inverse @ effects, inverse @ inverse.T
     misses, total = means - matrix @ slopes, float(centred @ centred)
 
-    def source(name: str, freedom: int, squares: float) -> Source:
-        squares = float(squares) if freedom and squares > ROUNDING * total else 0.0
-        return Source(name, freedom, squares, squares)
+    def source(name: str, dof: int, squares: float) -> Source:
+        squares = float(squares) if dof and squares > ROUNDING * total else 0.0
+        return Source(name, dof, squares, squares)
 
     within = ((centred - means[groups.places]) ** 2).sum()
     pure = source("pure error", len(measured) - len(means), within)
     lack = source("lack of fit", len(means) - len(slopes), groups.counts @ misses**2)
-    residual = source("residual", pure.freedom + lack.freedom, pure.squares + lack.squares)
+    residual = source("residual", pure.dof + lack.dof, pure.squares + lack.squares)
     terms, entangled, start = [], [], 1
     for term in surface.terms:
         own = slice(start, start := start + term.columns.shape[1])
@@ -110,8 +110,8 @@ def analyse(factors: Sequence[Factor], settings: Floats, measured: Floats) -> An
         source("model", len(slopes) - 1, effects[1:] @ effects[1:]).against(residual),
         terms,
         residual,
-        lack.against(pure) if pure.freedom and lack.freedom else None,
-        pure if pure.freedom and lack.freedom else None,
+        lack.against(pure) if pure.dof and lack.dof else None,
+        pure if pure.dof and lack.dof else None,
         source("total", len(measured) - 1, total),
         None if press is None else float(1 - press / total),
         {} if any(one.labels for one in factors) else _uncoded(surface, settings, slopes),
@@ -132,20 +132,20 @@ def _notes(anova: Anova, pure: Source, entangled: list[str]) -> list[str]:
         )
     elif anova.order_matters:
         notes.append("The terms are not orthogonal, so their shares depend on their order here.")
-    if not anova.residual.freedom:
+    if not anova.residual.dof:
         notes.append(
             "The design is saturated: nothing is left to measure the error by, so there is no F "
             "or p, and R² is 1 whatever was measured. Repeat some trials to get them."
         )
     elif not anova.residual.squares:
         notes.append("The surface fits exactly, so there is no F or p.")
-    elif not pure.freedom:
+    elif not pure.dof:
         notes.append("No setting was repeated, so lack of fit cannot be told from noise.")
     elif not pure.squares:
         notes.append("The repeats agree exactly, as copies would. If they are, p is too small.")
-    if pure.freedom and not anova.lack_of_fit:
+    if pure.dof and not anova.lack_of_fit:
         notes.append("The surface meets every setting's mean, so the residual is all pure error.")
-    if 0 < anova.residual.freedom < 3:
+    if 0 < anova.residual.dof < 3:
         notes.append("The error rests on under 3 degrees of freedom, so the tests are weak.")
     return notes
 

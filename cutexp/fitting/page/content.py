@@ -4,23 +4,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from cutexp.models.outliers import Suspect
 from cutexp.support.arrays import Flags, Floats
 from cutexp.support.text_table import TextTable
 from cutexp.support.wording import with_unit
-
-
-@dataclass(frozen=True)
-class Factor:
-    name: str
-    unit: str = ""
-    labels: Sequence[str] | None = None  # of a category, whose settings are places in this list
-
-    @property
-    def title(self) -> str:
-        return with_unit(self.name, self.unit)
-
-    def text(self, value: float) -> str:
-        return self.labels[int(value)] if self.labels else f"{value:.7g}"
+from cutexp.trials.trials import Column
 
 
 @dataclass(frozen=True)
@@ -38,7 +26,9 @@ class FittedResponse:
     candidates: TextTable | None = None  # the models that competed
     cautions: Sequence[str] = ()
     validation: tuple[Floats, Floats] | None = None  # measured and predicted
+    suspects: Sequence[Suspect] | None = None  # None where the trials are too few to tell
     error: float | None = None  # the root mean square to expect of a new trial
+    nearness: str = ""  # of the formula to the model
 
     @property
     def title(self) -> str:
@@ -49,7 +39,7 @@ class FittedResponse:
 class TrialReport:
     name: str
     source: str  # the table's name
-    factors: Sequence[Factor]
+    factors: Sequence[Column]
     responses: Sequence[FittedResponse]
     cautions: Sequence[str] = ()  # on the table and the design
     tried: Callable[[Floats], Flags] | None = None  # which settings lie in the tried region

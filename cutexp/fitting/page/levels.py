@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutexp.fitting.page.content import Factor
 from cutexp.support.arrays import Floats, Ints
+from cutexp.trials.trials import Column
 
 MOST_LEVELS = 8  # a number with more is gathered into bands
 
@@ -20,7 +20,7 @@ class Levels:
     banded: bool
 
     @classmethod
-    def of(cls, factor: Factor, values: Floats, bands: int = 5) -> "Levels":
+    def of(cls, factor: Column, values: Floats, bands: int = 5) -> "Levels":
         distinct, places = np.unique(values, return_inverse=True)
         if factor.labels or len(distinct) <= MOST_LEVELS:
             return cls(distinct, [factor.text(value) for value in distinct], places, False)

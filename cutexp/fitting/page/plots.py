@@ -9,11 +9,12 @@ from scipy.special import ndtri
 
 from cutexp.charts.chart import COLOURS, INK, Axis, Chart, Contours, Series, Style
 from cutexp.fitting.page.anova import Anova
-from cutexp.fitting.page.content import Factor, FittedResponse, TrialReport
+from cutexp.fitting.page.content import FittedResponse, TrialReport
 from cutexp.fitting.page.levels import Levels
-from cutexp.fitting.page.repeated import BySetting
 from cutexp.support.arrays import Flags, Floats, Ints
 from cutexp.support.wording import figure
+from cutexp.trials.replicates import Replicates
+from cutexp.trials.trials import Column
 
 MOST_PAIRS = 6
 MOST_DOTS = 3_000
@@ -92,7 +93,7 @@ class Plots:
     def residuals(self, suspects: Ints) -> list[Chart]:
         response, count = self.response, len(self.response.measured)
         measured, held_out = response.measured, response.held_out
-        groups = BySetting.of(response.settings)
+        groups = Replicates.of(response.settings)
         fitted = response.predict(groups.settings)[groups.places]
         thinned = np.unique(np.linspace(0, count - 1, min(count, MOST_DOTS)).astype(np.int64))
         misses, lines = measured - held_out, np.array(response.lines, np.float64)
@@ -243,7 +244,7 @@ class Plots:
         return Chart("curve", factors[along].name, *axes, series, caption, HEIGHT + 60, True)
 
 
-def _axis(factor: Factor) -> Axis:
+def _axis(factor: Column) -> Axis:
     return Axis(factor.title, ticks=list(factor.labels) if factor.labels else None)
 
 

@@ -7,14 +7,15 @@ import numpy as np
 
 from cutexp.charts.chart import Chart
 from cutexp.fitting.page.anova import Anova, Source, analyse
-from cutexp.fitting.page.content import Factor, FittedResponse, TrialReport
+from cutexp.fitting.page.content import FittedResponse, TrialReport
 from cutexp.fitting.page.levels import Levels, is_balanced, signal_to_noise
 from cutexp.fitting.page.plots import Plots
-from cutexp.fitting.page.repeated import BySetting
-from cutexp.fitting.page.suspects import Suspect, find_suspects
+from cutexp.models.outliers import Suspect
 from cutexp.support.arrays import Floats
 from cutexp.support.text_table import TextTable
 from cutexp.support.wording import counted, figure, listed
+from cutexp.trials.replicates import Replicates
+from cutexp.trials.trials import Column
 
 SIGNIFICANT = 0.05
 MOST_SETTINGS = 100  # that are listed one by one
@@ -42,7 +43,7 @@ class Taguchi:
 
 
 @dataclass(frozen=True)
-class Section:
+class ResponseSection:
     response: FittedResponse
     size: str
     findings: list[str]
@@ -56,12 +57,9 @@ class Section:
     suspects: TextTable | None  # None where the trials are too few to tell
 
 
-def section_of(report: TrialReport, response: FittedResponse) -> Section:
+def section_of(report: TrialReport, response: FittedResponse) -> ResponseSection:
     factors, settings = report.factors, response.settings
-    anova, suspects = (
-        analyse(factors, settings, response.measured),
-        find_suspects(factors, response),
-    )
+    anova, suspects = analyse(factors, settings, response.measured), response.suspects
     if len(set(response.lines)) < len(response.lines):
         anova.notes.append(
             "Readings side by side count as repeats. If they come from one cut, they miss the "
@@ -69,7 +67,7 @@ def section_of(report: TrialReport, response: FittedResponse) -> Section:
         )
     plots, distinct = Plots(report, response, anova), len(np.unique(settings, axis=0))
     doubted = np.concatenate([np.empty(0, np.int64), *(one.readings for one in suspects or ())])
-    return Section(
+    return ResponseSection(
         response,
         f"{counted(len(settings), 'reading')} at {counted(distinct, 'setting')}.",
         _findings(response, anova, suspects or []),
@@ -84,11 +82,11 @@ def section_of(report: TrialReport, response: FittedResponse) -> Section:
     )
 
 
-def _levels(factors: Sequence[Factor], settings: Floats) -> list[Levels]:
+def _levels(factors: Sequence[Column], settings: Floats) -> list[Levels]:
     return [Levels.of(factor, values) for factor, values in zip(factors, settings.T, strict=True)]
 
 
-def _findings(response: FittedResponse, anova: Anova, suspects: list[Suspect]) -> list[str]:
+def _findings(response: FittedResponse, anova: Anova, suspects: Sequence[Suspect]) -> list[str]:
     largest = sorted(anova.terms, key=anova.share, reverse=True)[:3]
     shown = [term for term in largest if anova.share(term) >= 0.01] or largest[:1]
     shares = listed([f"{term.name} ({anova.share(term):.0%})" for term in shown])
@@ -122,7 +120,7 @@ def _p(value: float | None) -> str:
     return "" if value is None else "<0.001" if value < 0.001 else f"{value:.3f}"
 
 
-def _anova_text(anova: Anova, factors: Sequence[Factor], name: str) -> AnovaText:
+def _anova_text(anova: Anova, factors: Sequence[Column], name: str) -> AnovaText:
     def row(source: Source) -> list[str]:
         sizes = (source.squares, source.adjusted, source.mean_square, source.ratio)
         squares, adjusted, mean, ratio = ("" if one is None else figure(one) for one in sizes)
@@ -131,7 +129,7 @@ def _anova_text(anova: Anova, factors: Sequence[Factor], name: str) -> AnovaText
         part = source.factors or source in (anova.lack_of_fit, anova.pure_error)
         label = "\u2003" + source.name if part else source.name
         share = f"{anova.share(source):.1%}"
-        return [label, str(source.freedom), squares, share, adjusted, mean, ratio, _p(source.p)]
+        return [label, str(source.dof), squares, share, adjusted, mean, ratio, _p(source.p)]
 
     errors = (anova.residual, anova.lack_of_fit, anova.pure_error)
     sources = [anova.model, *anova.terms, *filter(None, errors), anova.total]
@@ -153,8 +151,8 @@ def _anova_text(anova: Anova, factors: Sequence[Factor], name: str) -> AnovaText
     return AnovaText(TextTable(headers, list(map(row, sources))), fit, equation, anova.notes)
 
 
-def _taguchi(factors: Sequence[Factor], response: FittedResponse, goal: str) -> Taguchi:
-    groups = BySetting.of(response.settings)
+def _taguchi(factors: Sequence[Column], response: FittedResponse, goal: str) -> Taguchi:
+    groups = Replicates.of(response.settings)
     ratios, levels = (
         signal_to_noise(response.measured, groups.places, goal),
         _levels(factors, groups.settings),
@@ -187,7 +185,7 @@ def _taguchi(factors: Sequence[Factor], response: FittedResponse, goal: str) -> 
         note += "The design is no orthogonal array, so these means rank no factor or level."
     averages = groups.mean(response.measured)
     trials = [
-        [*map(Factor.text, factors, setting), str(count), figure(average), f"{ratio:.2f}"]
+        [*map(Column.text, factors, setting), str(count), figure(average), f"{ratio:.2f}"]
         for setting, count, average, ratio in zip(
             groups.settings[:MOST_SETTINGS], groups.counts, averages, ratios, strict=False
         )
@@ -205,12 +203,12 @@ def _taguchi(factors: Sequence[Factor], response: FittedResponse, goal: str) -> 
 
 
 def _suspect_table(
-    factors: Sequence[Factor], response: FittedResponse, suspects: list[Suspect]
+    factors: Sequence[Column], response: FittedResponse, suspects: Sequence[Suspect]
 ) -> TextTable:
     rows = [
         [
             _rows(response, one.readings.tolist()),
-            *map(Factor.text, factors, response.settings[one.readings[0]]),
+            *map(Column.text, factors, response.settings[one.readings[0]]),
             figure(response.measured[one.readings].mean()),
             figure(one.expected),
             one.reason,

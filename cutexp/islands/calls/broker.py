@@ -18,7 +18,7 @@ from cutexp.islands.calls.table import Calls, CallTable, keys_of, scored_from
 from cutexp.islands.messages import Step, Task
 from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem
-from cutexp.problems.simulation.failure import Failure
+from cutexp.simulators.failure import Failure
 from cutexp.support.arrays import Floats, Points
 
 QUICK = 0.005  # seconds a call, below which a message would cost a good share of it
@@ -102,7 +102,7 @@ class Broker:
     def ask(
         self, run: ActiveRun, turn: int, island: int, problem: Problem, log: Log, points: Points
     ) -> None:
-        queue, inputs = self.queue_of(log), problem.simulator_inputs(points)
+        queue, inputs = self.queue_of(log), problem.scorer.simulator_inputs(points)
         keys = keys_of(inputs)
         missing: dict[bytes, int] = {}
         for at, row in enumerate(log.table.rows(keys)):

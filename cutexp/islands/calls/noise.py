@@ -32,10 +32,10 @@ def noise_caution(problem: Problem, sample: Sample) -> str:
         return ""
     rows = np.concatenate([*sample.first, *sample.last])
     rows = rows[np.isfinite(rows).all(axis=1)]
-    rows = rows[-int((MOST_COMPARISONS / len(problem.inputs)) ** 0.5) :]
+    rows = rows[-int((MOST_COMPARISONS / len(problem.evaluator.inputs)) ** 0.5) :]
     if len(rows) < FEWEST_CALLS:
         return ""
-    inputs, outputs = np.hsplit(rows, [len(problem.inputs)])
+    inputs, outputs = np.hsplit(rows, [len(problem.evaluator.inputs)])
     near, steep = (NEAR_IF_RANDOM, STEEP_IF_RANDOM) if _draws_lots(problem) else (NEAR, STEEP)
     ones, others, distances = _closest_pairs(inputs)
     if np.median(distances) > near:

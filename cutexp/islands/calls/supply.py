@@ -4,8 +4,8 @@ import math
 
 from cutexp.islands.calls.table import Calls, CallTable, keys_of
 from cutexp.problems.problem import Problem
-from cutexp.problems.simulation.caller import Caller, Terms
-from cutexp.problems.simulation.failure import Failure, located
+from cutexp.simulators.caller import Caller, Terms
+from cutexp.simulators.failure import Failure, located
 from cutexp.support.arrays import Floats
 
 SLOW = 0.05  # seconds; such a call is reported before it is used, whatever was expected of it
@@ -53,7 +53,7 @@ class Supply:
 
     def make(self, inputs: Floats, may_fail: int, deadline: float) -> Calls:
         terms = Terms(may_fail, self.contained, deadline, SLOW if self.logged else math.inf)
-        arguments = self.problem.arguments(inputs)
+        arguments = self.problem.evaluator.arguments(inputs)
         results = self.caller.call(arguments, terms)
         for row, failure in results.failures.items():
             point = {name: column[row].item() for name, column in arguments.items()}

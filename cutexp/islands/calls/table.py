@@ -12,7 +12,7 @@ import numpy as np
 from cutexp.files.digest import digest
 from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem
-from cutexp.problems.simulation.failure import Failure
+from cutexp.simulators.failure import Failure
 from cutexp.support.arrays import Floats, Points
 
 MOST_RECENT = 32_768  # keys in a dictionary, which is quick but takes 150 bytes for each
@@ -60,8 +60,11 @@ def calls_key(problem: Problem) -> str:
     """The same for all problems whose simulator gives the same outputs for the same inputs."""
     assert problem.spec.simulator is not None
     assert problem.code is not None
-    section = problem.spec.simulator.digested | {"inputs": problem.inputs, "timeout": None}
-    variables = map(problem.spec.variables.get, problem.inputs)
+    section = problem.spec.simulator.digested | {
+        "inputs": problem.evaluator.inputs,
+        "timeout": None,
+    }
+    variables = map(problem.spec.variables.get, problem.evaluator.inputs)
     kinds = [(one.labels or one.type == "integer") if one else False for one in variables]
     return digest([problem.code.digest, section, kinds])
 
@@ -78,7 +81,7 @@ def scored_from(
     problem: Problem, points: Points, outputs: Floats, failed: Collection[int]
 ) -> Population:
     """The first points, as far as there are outputs. A failed call counts as undefined."""
-    scored = problem.scored(points[: len(outputs)], outputs)
+    scored = problem.scorer.scored(points[: len(outputs)], outputs)
     if failed:  # a formula such as max(y, 0) would hide its NaN
         scored.objectives[list(failed)] = scored.violation[list(failed)] = math.inf
     return scored

@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cutexp.planning.best_settings import Recommender
-from cutexp.planning.dials import DialledSpace
-from cutexp.planning.filled_sheet import open_sheet, read_sheet
-from cutexp.planning.learning import Learned
-from cutexp.planning.next_cuts import next_cuts
-from cutexp.planning.plan import plan
+from cutexp import next_trials, plan
+from cutexp.solving.dialled_space import DialledSpace
+from cutexp.solving.from_trials import SafeSearch, fitted_to_sheet
+from cutexp.solving.request import ProblemRequest
 from cutexp.support.arrays import Floats
 from experiments.benchmarks.few_trials.problems import as_values, feasible, hidden, responses, truth
 
@@ -34,28 +32,27 @@ def campaign(name: str, cuts: int, seed: int, cautious: float | None = None) -> 
         measured = exact * np.exp(NOISE * rng.standard_normal(exact.shape))
         return rows[problem.variables].assign(**dict(zip(responses(name), measured.T, strict=True)))
 
-    made = Campaign(cut(plan(problem, seed=seed).frame()), 0, 0, None)
+    made = Campaign(cut(plan(problem, seed=seed)), 0, 0, None)
     while len(made.sheet) < cuts:
-        table = open_sheet(problem, made.sheet)
-        proposed = next_cuts(problem, table, cautious=cautious, seed=seed)
+        proposed = next_trials(problem, made.sheet, cautious=cautious, seed=seed)
         made.raised += not len(proposed)
         while not len(proposed):  # do as its note says
-            level = re.search(r"--cautious (0\.\d+)", proposed.notes[-1])
-            proposed = next_cuts(problem, table, cautious=level and float(level[1]), seed=seed)
-        if made.advised is None and "unlikely to pay" in " ".join(proposed.notes):
+            level = re.search(r"--cautious (0\.\d+)", proposed.attrs["notes"][-1])
+            proposed = next_trials(
+                problem, made.sheet, cautious=level and float(level[1]), seed=seed
+            )
+        if made.advised is None and "unlikely to pay" in " ".join(proposed.attrs["notes"]):
             made.advised = len(made.sheet)
-        made.broken += not feasible(name, values_of(name, proposed.frame()))[0]
-        made.sheet = pd.concat((made.sheet, cut(proposed.frame())), ignore_index=True)
+        made.broken += not feasible(name, values_of(name, proposed))[0]
+        made.sheet = pd.concat((made.sheet, cut(proposed)), ignore_index=True)
     return made
 
 
 def recommended(name: str, sheet: pd.DataFrame) -> Floats:
     """The settings that `solve --trials` chooses its card among; none if it finds none safe."""
     problem = hidden(name, measured=True)
-    space = DialledSpace(problem)
-    filled = read_sheet(space, open_sheet(problem, sheet))
-    recommender = Recommender(space, Learned.of(space.unknowns, filled), filled.trials)
-    values, safe = recommender.search(np.random.default_rng(0))
+    fitted, trials = fitted_to_sheet(problem, ProblemRequest(trials=sheet))
+    values, safe = SafeSearch(fitted, DialledSpace(problem), trials).front(np.random.default_rng(0))
     return values if safe else values[:0]
 
 

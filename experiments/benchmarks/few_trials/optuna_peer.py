@@ -35,7 +35,7 @@ def optuna_run(
         trial = study.ask()
         points.append([_coordinate(trial, problem, name) for name in problem.variables])
         seconds.append(time.process_time() - started)
-        terms = problem.score_terms(np.array(points[-1:]))[0]
+        terms = problem.scorer.terms(np.array(points[-1:]))[0]
         objectives, excess = terms[:count], terms[count : count + len(problem.limits)]
         if logged:
             signs = np.array([-1.0 if limit.is_floor else 1.0 for limit in problem.limits])

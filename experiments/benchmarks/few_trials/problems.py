@@ -56,7 +56,10 @@ def as_values(name: str, settings: Any) -> Floats:
 
 
 def feasible(name: str, values: Floats) -> Flags:
-    return truth(name).excess(truth(name).limits, values, None).max(axis=1, initial=0) <= 1e-12
+    return (
+        truth(name).evaluator.excess(truth(name).limits, values, None).max(axis=1, initial=0)
+        <= 1e-12
+    )
 
 
 def score(name: str, values: Floats) -> float:

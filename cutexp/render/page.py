@@ -1,0 +1,33 @@
+"""A card or a wall chart as one page to print. It needs no network and runs no script."""
+
+import base64
+from collections.abc import Sequence
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from cutexp.charts.chart import Chart
+from cutexp.files.atomic import write_whole
+from cutexp.render.card import Card
+from cutexp.render.wall import Wall
+
+Sheet = tuple[Card | Wall, Sequence[Chart]]
+
+
+def write_page(path: Path, sheets: Sequence[Sheet]) -> None:
+    pages = Environment(
+        loader=PackageLoader("cutexp.render", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    pages.filters["picture"] = _picture
+    pages.tests["failed"] = lambda card: isinstance(card, Card) and not card.feasible
+    write_whole(path, pages.get_template("page.html.j2").render(sheets=sheets))
+
+
+def _picture(chart: Chart) -> str:
+    from cutexp.charts.printed import render  # matplotlib is slow to import
+
+    return "data:image/svg+xml;base64," + base64.b64encode(render(chart, "svg")).decode()

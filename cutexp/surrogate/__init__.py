@@ -1,1 +1,0 @@
-"""Kriging: the one model that serves `fit`, `next` and the algorithm `bayes`."""

@@ -1,0 +1,1 @@
+"""A table's rows as trials, or as settings of a problem."""
