@@ -18,7 +18,7 @@ from cutexp.files.atomic import write_whole
 from cutexp.files.catalog import Catalog
 from cutexp.files.digest import digest
 from cutexp.files.secrets import without_secrets
-from cutexp.report.findings import Findings, recall, stamp
+from cutexp.reporting.findings import Findings, recall, stamp
 from cutexp.study.composition import compose
 from cutexp.study.grid import Grid, build_grid
 from cutexp.study.overrides import Overrides
@@ -142,7 +142,7 @@ def conduct(
             tracker.runs_ended()
             if findings is None:
                 display.show("Writing the results")
-                from cutexp.report.writing import write_results  # slow to import
+                from cutexp.reporting.writing import write_results  # slow to import
 
                 findings = write_results(store, page, announce=announce)
             logged = tracker.finish(

@@ -15,7 +15,7 @@ def run(arguments: list[str]) -> int:
     )
     given = parser.parse_args(arguments)
     store, figures = Store.find(given.study), None if given.figures == "none" else given.figures
-    from cutexp.report.writing import write_results  # slow to import
+    from cutexp.reporting.writing import write_results  # slow to import
 
     with store.claimed():
         findings = write_results(store, figures=figures)

@@ -6,7 +6,7 @@ from functools import partial
 from cutexp.analysis.ranking_table import ranking_table
 from cutexp.cli.compiling import noting_compilation
 from cutexp.cli.terminal import Parser, ProgressBar, command, say, show_table
-from cutexp.report.findings import Findings
+from cutexp.reporting.findings import Findings
 from cutexp.study.overrides import parse_overrides
 from cutexp.study.store import EARLIER
 from cutexp.support.wording import counted

@@ -12,7 +12,7 @@ from cutexp.support.csv_text import csv_lines, csv_text
 from cutexp.tracking.direct import Point
 
 if TYPE_CHECKING:
-    from cutexp.report.run_pictures import RunPictures
+    from cutexp.reporting.run_pictures import RunPictures
 
 RELATIVE = ("gap", "igd_plus", "epsilon", "epsilon_additive")  # to the best of all runs
 
@@ -72,6 +72,6 @@ class RunContent:
 
     @cached_property
     def _pictures(self) -> "RunPictures":
-        from cutexp.report.run_pictures import RunPictures  # slow to import
+        from cutexp.reporting.run_pictures import RunPictures  # slow to import
 
         return RunPictures(self._basis)

@@ -58,7 +58,7 @@ class Writer:
         self._open()
         self._mirror.ended = self._backlog.ended
         if job.kind == "open" and self._backlog.is_empty:
-            import_module("cutexp.report.run_pictures")  # now, while the workers start
+            import_module("cutexp.reporting.run_pictures")  # now, while the workers start
         elif job.kind == "run":
             self._mirror.copy_run(job.run, afresh=job.refusals > 1)
             _tell(copied=True)

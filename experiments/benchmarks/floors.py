@@ -10,7 +10,7 @@ from mlflow.entities import Metric, Param
 
 import cutexp
 from cutexp.cluster.pool import ray_pool
-from cutexp.report.writing import write_results
+from cutexp.reporting.writing import write_results
 from cutexp.study.store import Store
 from cutexp.tracking.mirror import Mirror
 from experiments.benchmarks.sweeps import measure

@@ -147,7 +147,7 @@ def test_the_ranking_is_printed_before_the_report_is_written(cli, monkeypatch, c
         assert "median hypervolume" in capsys.readouterr().out
         return "the page"
 
-    monkeypatch.setattr("cutexp.report.page.render_page", render_page)
+    monkeypatch.setattr("cutexp.reporting.page.render_page", render_page)
     outcome = cli("problem=srn", "budget=300", "name=s", "mlflow.enabled=false")
     assert Path("outputs/s/report.html").read_text() == "the page"
     assert outcome.code == 0

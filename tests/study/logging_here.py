@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from cutexp.report.findings import stamp
+from cutexp.reporting.findings import stamp
 from cutexp.study.store import Store
 from cutexp.tracking.address import resolve
 from cutexp.tracking.last_logged import remember_logged

@@ -3,7 +3,7 @@
 from cutexp.analysis.verdict import Overall
 from cutexp.charts.chart import Chart
 from cutexp.charts.pages import templates
-from cutexp.report.sections import Section
+from cutexp.reporting.sections import Section
 from cutexp.study.records import Manifest
 from cutexp.support.wording import counted
 
@@ -13,7 +13,7 @@ MOST_IN_MATRIX = 60  # variants
 def render_page(
     manifest: Manifest, sections: list[Section], overall: Overall | None, diagram: Chart | None
 ) -> str:
-    pages = templates("cutexp.report")
+    pages = templates("cutexp.reporting")
     pages.filters["matrix"] = _matrix
     pages.filters["counted"] = counted
     return pages.get_template("report.html.j2").render(

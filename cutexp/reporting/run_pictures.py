@@ -6,7 +6,7 @@ import numpy as np
 
 from cutexp.charts.chart import COLOURS, Axis, Chart, Series
 from cutexp.charts.printed import Backdrop
-from cutexp.report.front_charts import (
+from cutexp.reporting.front_charts import (
     LINES,
     evenly,
     front_chart,

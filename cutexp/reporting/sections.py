@@ -13,8 +13,8 @@ from cutexp.card.choosing import Wish
 from cutexp.card.window import window_charts
 from cutexp.charts.chart import Chart
 from cutexp.problems.assessment import find_breaches
-from cutexp.report.comparison_charts import convergence_chart, effect_charts, featured, gap_chart
-from cutexp.report.front_charts import (
+from cutexp.reporting.comparison_charts import convergence_chart, effect_charts, featured, gap_chart
+from cutexp.reporting.front_charts import (
     PRINTED_TOLERANCE,
     Shown,
     attainment_chart,

@@ -11,7 +11,7 @@ from cutexp.analysis.verdict import Overall, Verdict, judge, judge_overall
 from cutexp.charts.chart import Chart
 from cutexp.errors import InputError
 from cutexp.files.atomic import write_whole
-from cutexp.report.findings import Findings, ProblemFindings, remember
+from cutexp.reporting.findings import Findings, ProblemFindings, remember
 from cutexp.study.call_tables import write_call_tables
 from cutexp.study.derived import write_derived
 from cutexp.study.pooled_box import settle_box
@@ -77,9 +77,9 @@ def _write_report(
     figures: str | None,
 ) -> list[Path]:
     # Slow to import, so not before the findings are announced.
-    from cutexp.report.comparison_charts import critical_difference_chart
-    from cutexp.report.page import render_page
-    from cutexp.report.sections import make_section
+    from cutexp.reporting.comparison_charts import critical_difference_chart
+    from cutexp.reporting.page import render_page
+    from cutexp.reporting.sections import make_section
 
     sections = [make_section(store, *judged) for judged in zip(results, verdicts, strict=True)]
     diagram = critical_difference_chart(overall) if overall else None
