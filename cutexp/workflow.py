@@ -5,7 +5,8 @@ import re
 import sys
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from contextlib import closing
+from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -19,16 +20,22 @@ from cutexp.files.catalog import Catalog
 from cutexp.files.digest import digest
 from cutexp.files.secrets import without_secrets
 from cutexp.reporting.findings import Findings, recall, stamp
+from cutexp.study.cautions import warn_of_idle_settings, warn_of_unseeded_code
 from cutexp.study.composition import compose
 from cutexp.study.grid import Grid, build_grid
 from cutexp.study.overrides import Overrides
+from cutexp.study.recipe import Recipe
 from cutexp.study.records import Manifest, RunRecord, VariantEntry
 from cutexp.study.runner import Display, Runner
 from cutexp.study.settings import AXES, Settings
 from cutexp.study.store import Store
+from cutexp.study.workforce import Workforce
 from cutexp.tracking.address import resolve
 from cutexp.tracking.last_logged import Logged, remember_logged, still_logged
 from cutexp.tracking.tracker import Tracker
+from cutexp.tuning.planning import RacePlan, plan_races
+from cutexp.tuning.records import RaceRecord, read_race
+from cutexp.tuning.winners import tuned_grid, write_tuned_experiment
 from cutexp.version import fingerprint
 
 if TYPE_CHECKING:
@@ -73,6 +80,18 @@ class Study:
             raise InputError(f"{self.folder} has no table of calls: it has no simulator.")
         return self._table("calls")
 
+    @property
+    def comparison(self) -> "pd.DataFrame":
+        """Problems by algorithms, with each one's standing against the control."""
+        return self._table("tables/comparison")
+
+    @property
+    def races(self) -> list[RaceRecord]:
+        """Those that tuned its algorithms."""
+        store = Store(self.folder)
+        keys = dict.fromkeys(entry.race for entry in store.manifest.variants if entry.race)
+        return [race for key in keys if (race := read_race(store, key))]
+
     def _table(self, name: str) -> "pd.DataFrame":
         import pandas as pd
 
@@ -87,6 +106,8 @@ class Plan:
     name: str
     folder: Path
     uri: str | None
+    races: list[RacePlan] = field(default_factory=list)
+    command: Sequence[str] = ()  # the arguments, as they were typed
 
     @property
     def config(self) -> str:
@@ -101,13 +122,22 @@ class Plan:
             | one.settings
             for one in self.grid.variants
         ]
+        if self.races:
+            content["tune"]["ranges"] = {
+                one.variant.label: {key: str(span) for key, span in one.ranges.items()}
+                for one in self.races
+            }
+        else:
+            del content["tune"]
         dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
         return yaml.dump(
             without_secrets(content), None, dumper, sort_keys=False, allow_unicode=True
         )
 
 
-def plan_study(overrides: Overrides, config_dirs: Sequence[str | Path]) -> Plan:
+def plan_study(
+    overrides: Overrides, config_dirs: Sequence[str | Path], command: Sequence[str] = ()
+) -> Plan:
     """Every mistake in the settings shows here, before anything starts."""
     catalog = Catalog(config_dirs)
     composed = compose(overrides, catalog)
@@ -118,7 +148,8 @@ def plan_study(overrides: Overrides, config_dirs: Sequence[str | Path]) -> Plan:
         Path(settings.output).expanduser() if settings.output else Path("outputs", _as_folder(name))
     )
     uri = resolve(settings.mlflow.uri) if settings.mlflow.enabled else None
-    return Plan(settings, grid, name, folder, uri)
+    warn_of_idle_settings(grid)
+    return Plan(settings, grid, name, folder, uri, plan_races(grid, settings.tune), command)
 
 
 def conduct(
@@ -126,8 +157,16 @@ def conduct(
 ) -> Study:
     """`announce` gets the findings as soon as they are known, before the report and MLflow."""
     store, page, uri = Store(plan.folder), plan.settings.report, plan.uri
-    with store.claimed():
+    recipe = Recipe(plan.name, plan.settings, plan.grid, plan.command)
+    with store.claimed(), closing(Workforce(plan.settings, display)) as workforce:
+        warn_of_unseeded_code(plan.grid, workforce.relay)
+        if plan.races:  # first, since the winners' runs belong to the grid
+            grid = tuned_grid(plan.grid, plan.races, store, plan.settings, workforce, display)
+            plan = replace(plan, grid=grid)
         store.write_manifest(_manifest(plan))
+        recipe.write(plan.folder)
+        if plan.races:
+            write_tuned_experiment(plan.grid, store, plan.settings)
         write_whole(plan.folder / "config.yaml", plan.config)
         runner = Runner(plan.grid, plan.settings, store, display)
         others = len(store.stored_runs() - set(store.manifest.run_ids))
@@ -138,7 +177,7 @@ def conduct(
                 return Study(plan.folder, 0, runner.reused, others, findings, logged)
         with Tracker(uri, plan.folder) as tracker:
             runs = Recorder(store, tracker)
-            runner.run(runs)
+            runner.run(runs, workforce)
             tracker.runs_ended()
             if findings is None:
                 display.show("Writing the results")
@@ -188,6 +227,9 @@ def _manifest(plan: Plan) -> Manifest:
             variant.label,
             variant.settings,
             {variant.run_id(seed): seed for seed in sorted(variant.seeds)},
+            variant.digest,
+            variant.race,
+            variant.untuned,
         )
         for variant in plan.grid.variants
     ]

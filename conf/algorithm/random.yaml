@@ -1,2 +1,3 @@
 description: Uniform sampling
 _target_: cutexp.algorithms.random_search.RandomSearch
+ranges: {}  # no setting changes what it finds

@@ -62,6 +62,9 @@ class Algorithm(ABC, Generic[State]):
     def tell(self, state: State, scored: Population, rng: Generator) -> State:
         """Learn from the scores of the points last asked for, which come in the same order."""
 
-    @abstractmethod
     def receive(self, state: State, migrants: Population) -> State:
-        """Take in at least one and at most `population` points from other islands, best first."""
+        """Take in at least one and at most `population` points from other islands, best first.
+
+        An algorithm without this method is refused only where islands exchange points.
+        """
+        raise NotImplementedError(f"{type(self).__name__} has no method `receive`")

@@ -1,18 +1,21 @@
 """An algorithm with its settings, as data that can be stored, hashed and sent to a worker."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
 from cutexp.algorithms.base import Algorithm
+from cutexp.algorithms.ranges import Range, fitted_to, implied_range
 from cutexp.errors import InputError, suggest
-from cutexp.files.catalog import Catalog
+from cutexp.files.catalog import SUFFIXES, Catalog, is_path
 from cutexp.files.code import Code, find_code
+from cutexp.files.places import CONF
 from cutexp.files.yaml_file import read_yaml
-from cutexp.support.validation import describe
+from cutexp.support.validation import describe, validated
 
 
 @dataclass(frozen=True)
@@ -31,11 +34,14 @@ class AlgorithmChoice:
 
 
 class AlgorithmFile:
-    """A file of conf/algorithm: `_target_` names the class, and other keys set its defaults."""
+    """A file of conf/algorithm.
+
+    `_target_` names the class, `ranges` says where to tune it, and other keys set its defaults.
+    """
 
     def __init__(self, name: str, catalog: Catalog) -> None:
         path = catalog.find("algorithm", name)
-        self.name = path.stem
+        self.name, self.path = path.stem, path
         self.defaults = read_yaml(path)
         self.defaults.pop("description", None)
         target = self.defaults.pop("_target_", None)
@@ -51,12 +57,58 @@ class AlgorithmFile:
             missing = ", ".join(sorted(self.kind.__abstractmethods__))
             raise InputError(f"{path}: {target} lacks the method(s) {missing}.")
         self.keys = [setting.name for setting in fields(self.kind)]
+        own = None if "ranges" in self.keys else self.defaults.pop("ranges", None)
+        if not isinstance(own, dict | None):
+            raise InputError(f"{path}: ranges should hold settings, as in 'step: {{low: 0, ...}}'.")
+        for key in (key for key in own or () if key not in self.keys):
+            raise InputError(f"{path}: ranges: no setting '{key}'. {suggest(key, self.keys)}")
+        self._target, self._declared = target, own
+
+    @cached_property
+    def declared_ranges(self) -> dict[str, Range] | None:
+        """Those of this file, or else of the shipped file of its class."""
+        declared = self._declared
+        if declared is None and self.code.built_in:
+            shipped = map(read_yaml, sorted((CONF / "algorithm").glob("*.yaml")))
+            same = (one.get("ranges") for one in shipped if one["_target_"] == self._target)
+            declared = next(same, None)
+        if declared is None:
+            return None
+        return {k: validated(Range, v, f"{self.path}: ranges.{k}") for k, v in declared.items()}
+
+    @cached_property
+    def ranges(self) -> dict[str, Range]:
+        """Where to tune it: in the declared ranges, or else within its settings' own bounds."""
+        found = self.declared_ranges
+        if found is None:
+            found = {key: one for key in self.keys if (one := implied_range(self.schema_of(key)))}
+        return {
+            key: fitted_to(one, self.schema_of(key), f"{self.path}: ranges.{key}")
+            for key, one in found.items()
+        }
+
+    def schema_of(self, key: str) -> dict[str, Any]:
+        return _schemas(self.kind).get(key, {})
 
     def choose(self, settings: Mapping[str, Any]) -> AlgorithmChoice:
         chosen = asdict(configured(self.kind, {**self.defaults, **settings}, self.name))
-        usual = asdict(configured(self.kind, self.defaults, self.name))
-        changed = {key: value for key, value in chosen.items() if value != usual[key]}
+        changed = {key: value for key, value in chosen.items() if value != self._usual[key]}
         return AlgorithmChoice(self.name, self.code, chosen, changed)
+
+    @cached_property
+    def _usual(self) -> dict[str, Any]:
+        return asdict(configured(self.kind, self.defaults, self.name))
+
+
+def names_in_mix(mix: str) -> list[str]:
+    """The algorithms of `nsga2+pso`. The path of a file may hold a plus sign itself."""
+    names: list[str] = []
+    for part in mix.split("+"):
+        if names and is_path(names[-1]) and not names[-1].lower().endswith(SUFFIXES):
+            names[-1] += f"+{part}"
+        else:
+            names.append(part)
+    return names
 
 
 def configured(
@@ -81,3 +133,10 @@ def configured(
 @cache
 def _validator(kind: type) -> TypeAdapter[Any]:
     return TypeAdapter(kind)
+
+
+@cache
+def _schemas(kind: type) -> dict[str, Any]:
+    """The JSON schema of each setting, which gives its type and its bounds."""
+    with warnings.catch_warnings(action="ignore"):  # about defaults that JSON cannot hold
+        return dict(_validator(kind).json_schema()["properties"])

@@ -17,6 +17,7 @@ ALPHA = 0.05
 MOST_FOR_ALL_PAIRS = 100  # variants; beyond that, each is tested only against the first
 MOST_EXACT = 25  # seeds
 MOST_EXACT_TIED = 50  # where half of the values are ties, the normal curve stays a poor guide
+MOST_EXACT_PROBLEMS = 200
 
 
 @dataclass(frozen=True)
@@ -113,6 +114,24 @@ def pair_tests(samples: Sequence[Floats]) -> list[PairTest]:
 def seeds_needed(tests: int) -> int:
     """With fewer, not even two wholly separate samples pass Holm's first step."""
     return next(n for n in itertools.count(2) if 2 / math.comb(2 * n, n) * tests < ALPHA)
+
+
+def signed_ranks(differences: Floats) -> float:
+    """The two-sided p-value of Wilcoxon's signed-rank test. Differences of 0 are left out.
+
+    It is exact with ties too, where SciPy's falls back on the normal curve.
+    """
+    differences = differences[differences != 0]
+    _, levels, ties = np.unique(np.abs(differences), return_inverse=True, return_counts=True)
+    ranks = _doubled_ranks(ties)[levels]
+    own, total = int(ranks[differences > 0].sum()), int(ranks.sum())
+    if len(ranks) > MOST_EXACT_PROBLEMS:
+        return math.erfc(abs(own - total / 2) / math.sqrt(np.square(ranks, dtype=float).sum() / 2))
+    chances = np.zeros(total + 1)
+    chances[0] = 1
+    for rank in ranks:
+        chances = (chances + np.roll(chances, rank)) / 2
+    return min(1.0, 2 * float(chances[: min(own, total - own) + 1].sum()))
 
 
 def friedman(losses: Floats) -> Friedman:

@@ -114,9 +114,12 @@ def run_study(
     if "problem" in settings:
         problems = [_as_file(one) for one in listed("problem", settings["problem"])]
         settings["problem"] = problems
+    command = ["-m", *(["--config-dir", str(config_dir)] if config_dir else []), *typed]
     for key, value in settings.items():
-        overrides |= expand(key, [str(v) if isinstance(v, Path) else v for v in listed(key, value)])
-    return conduct(plan_study(overrides, [config_dir] if config_dir else []), Silent())
+        own = expand(key, [str(v) if isinstance(v, Path) else v for v in listed(key, value)])
+        command += [f"{name}={','.join(map(str, values))}" for name, values in own.items()]
+        overrides |= own
+    return conduct(plan_study(overrides, [config_dir] if config_dir else [], command), Silent())
 
 
 def _as_file(problem: Any) -> Any:

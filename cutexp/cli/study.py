@@ -8,9 +8,10 @@ from cutexp.cli.compiling import noting_compilation
 from cutexp.cli.terminal import Parser, ProgressBar, command, say, show_table
 from cutexp.reporting.findings import Findings
 from cutexp.study.overrides import parse_overrides
-from cutexp.study.store import EARLIER
+from cutexp.study.store import EARLIER, Store
 from cutexp.support.wording import counted
 from cutexp.tracking.address import is_server, runs_link
+from cutexp.tuning.winners import TUNED_FILE
 from cutexp.workflow import Plan, Study, conduct, plan_study
 
 MOST_ROWS = 60  # of a problem's table; summary.csv has them all
@@ -25,7 +26,7 @@ def run(arguments: list[str]) -> int:
     parser.add_config_dir()
     given = parser.parse_intermixed_args(arguments)
     typed = [one for one in given.overrides if not (given.cfg and one in ("job", "all"))]
-    plan = plan_study(parse_overrides(typed, given.multirun), given.config_dir)
+    plan = plan_study(parse_overrides(typed, given.multirun), given.config_dir, arguments)
     if given.cfg:
         say(plan.config)
         return 0
@@ -62,7 +63,7 @@ def show_findings(findings: Findings) -> None:
 
 
 def _show_places(plan: Plan, study: Study) -> None:
-    total = sum(len(variant.seeds) for variant in plan.grid.variants)
+    total = len(Store(study.folder).manifest.run_ids)
     counts = (
         f"{total - study.reused:,} new, {study.reused:,} already stored, {study.failed:,} failed"
     )
@@ -74,6 +75,8 @@ def _show_places(plan: Plan, study: Study) -> None:
     say(f"Results    {study.folder}")
     if plan.settings.report:
         say(f"Report     {study.folder / 'report.html'}")
+    if plan.races:
+        say(f"Tuned      {study.folder / TUNED_FILE}")
     say(f"Settings   {command('recommend', study.folder)}")
     if logged := study.logged:
         where = runs_link(logged.uri, logged.experiment, logged.view)

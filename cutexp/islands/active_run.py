@@ -14,6 +14,7 @@ from cutexp.islands.harvest import Harvest
 from cutexp.islands.messages import Delivery, Job, Reply, Step
 from cutexp.islands.outcome import Outcome, combine
 from cutexp.islands.stopping import TARGET
+from cutexp.islands.trace import Trace
 from cutexp.pareto.population import Population
 
 
@@ -92,7 +93,8 @@ class ActiveRun:
             return None
         nobody = next(iter(found.values())).archive.part(0, 0)
         harvests = [
-            found.get(at) or Harvest(nobody, nobody, []) for at in range(self.islands.count)
+            found.get(at) or Harvest(nobody, nobody, [], trace=Trace())
+            for at in range(self.islands.count)
         ]
         return combine(harvests, search, self.job.box)
 
@@ -100,6 +102,7 @@ class ActiveRun:
         """Take in a reply, and return the steps that it makes possible."""
         kept, island = self.kept, reply.island
         self.spent(reply.seconds, node)
+        kept.unseeded |= reply.unseeded
         if found := reply.harvest or reply.so_far:
             self.so_far[island] = found
         self.error, self.outcome = self.error or reply.error, reply.outcome

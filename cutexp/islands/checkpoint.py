@@ -23,3 +23,4 @@ class Checkpoint:
     nodes: list[str] = field(default_factory=list)
     seconds: float = 0.0  # of work, over all workers
     elapsed: float = 0.0  # on the clock, while any of them was at it
+    unseeded: bool = False  # its algorithm drew from a global generator

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from cutexp.islands.trace import Trace
 from cutexp.pareto.archive import updated
 from cutexp.pareto.population import Population
 from cutexp.support.arrays import Floats
@@ -22,11 +23,14 @@ class Harvest:
     failed: list[bytes] = field(default_factory=list)  # the keys of the calls that failed
     stopped: str = ""  # the rule that ended it before its budget
     last_parcel: Population | None = None  # which then stands for it at every later migration
+    trace: Trace | None = None  # with one objective, unless it began in a folder of format 2
 
     def record(
         self, scored: Population, unfiled: list[Population], marks: Sequence[int], size: int
     ) -> None:
         """Feed the archive, pausing at each mark so that all curves are read at the same counts."""
+        if self.trace:
+            self.trace.note(scored, self.evaluations)
         end, start = self.evaluations + len(scored), 0
         while len(self.history) < len(marks) and marks[len(self.history)] <= end:
             stop = marks[len(self.history)] - self.evaluations
@@ -53,6 +57,7 @@ class Harvest:
     ) -> "Harvest":
         """A copy that also holds these points. Filing them here would change the run's course."""
         copy, waiting = replace(self, history=[*self.history], failed=[*self.failed]), [*unfiled]
+        copy.trace = self.trace and self.trace.copy()
         copy.record(scored, waiting, marks, size)
         copy.file(waiting, size)
         return copy

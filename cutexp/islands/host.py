@@ -84,6 +84,8 @@ class Host:
         if island:
             reply.evaluations, reply.epoch = island.evaluations, island.progress.epoch
             reply.calls = island.supply.take_made() if island.supply else None
+        if island and island.witness:
+            reply.printed, reply.unseeded = island.witness.take_printed(), island.witness.unseeded
         if reply.error or reply.harvest or reply.outcome or reply.handed_over:
             self._residents.pop(key, None)
         reply.seconds = time.monotonic() - loading_seconds() - started
@@ -124,9 +126,8 @@ class Host:
         problem = self._problems[job.problem]
         algorithm = job.algorithms[step.island % len(job.algorithms)].build()
         supply = self._supply(problem) if problem.users_simulator else None
-        island = Island(
-            problem, algorithm, job.search, job.seed, step.island, job.box, job.start, supply
-        )
+        run = (job.search, job.seed, step.island, job.box, job.start)
+        island = Island(problem, algorithm, *run, supply, capture=self._among_workers)
         if step.saved:
             island.restore(step.saved)
         return _Resident(island, job, step.save_after if algorithm.resumable else math.inf)

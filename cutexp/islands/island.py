@@ -5,6 +5,7 @@ The island owns what every algorithm needs: counting, decoding, non-finite value
 
 import math
 import time
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,8 +18,10 @@ from cutexp.files.packing import pack, unpack
 from cutexp.islands.calls.supply import Supply
 from cutexp.islands.calls.table import scored_from
 from cutexp.islands.harvest import Harvest
+from cutexp.islands.own_algorithms import Witness
 from cutexp.islands.plan import Search
 from cutexp.islands.stopping import STALL, TARGET, LastGain, StopRules
+from cutexp.islands.trace import Trace
 from cutexp.pareto.indicators import Box
 from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem
@@ -43,7 +46,10 @@ class Progress:
 
 
 class Island:
-    """With a `supply`, a user's simulator is reached through that."""
+    """With a `supply`, a user's simulator is reached through that.
+
+    With `capture`, what a user's algorithm prints is kept by the island's `witness`.
+    """
 
     def __init__(
         self,
@@ -55,15 +61,21 @@ class Island:
         box: Box | None = None,
         start: Points | None = None,
         supply: Supply | None = None,
+        capture: bool = False,
     ) -> None:
-        self.problem, self.algorithm, self.search = problem, algorithm.for_problem(problem), search
+        built_in = type(algorithm).__module__.startswith("cutexp.")
+        self.witness = None if built_in else Witness(capture)
+        self._watched = self.witness or nullcontext()
+        with self._watched:
+            self.algorithm = algorithm.for_problem(problem)
+        self.problem, self.search = problem, search
         self.budget = search.share(search.budget, index)
         self.marks = [search.share(mark, index) for mark in search.marks]
         self.rng = Generator(PCG64(SeedSequence(seed, spawn_key=(index,))))
         self.supply, self.rules = supply, StopRules(problem, search, box)
         self.start = None if start is None else start[index :: search.islands.count]
-        nobody = problem.no_points
-        self.progress = Progress(Harvest(nobody, nobody, []), nobody, nobody)
+        nobody, trace = problem.no_points, Trace() if len(problem.objectives) == 1 else None
+        self.progress = Progress(Harvest(nobody, nobody, [], trace=trace), nobody, nobody)
 
     def save(self) -> bytes:
         return pack([self.progress, self.rng.bit_generator.state])
@@ -128,12 +140,14 @@ class Island:
         else:
             progress.unfiled.append(migrants)
             arrivals = migrants.best(self.algorithm.population)
-            progress.state = self.algorithm.receive(progress.state, arrivals)
+            with self._watched:
+                progress.state = self.algorithm.receive(progress.state, arrivals)
 
     def _generation(self, deadline: float) -> bool:
         progress, found = self.progress, self.progress.found
         if progress.asked is None:
-            unscored = progress.asked = self._ask()[: self.budget - found.evaluations]
+            with self._watched:
+                unscored = progress.asked = self._ask()[: self.budget - found.evaluations]
         else:
             unscored = self.unscored
         scored = self._score(unscored, deadline)
@@ -147,11 +161,12 @@ class Island:
         progress.asked, progress.latest = None, scored
         if found.evaluations == self.budget or (self.rules.apply and self._stops()):
             return True  # the last generation may be cut short, and nothing follows it
-        if progress.generations:
-            progress.state = self.algorithm.tell(progress.state, scored, self.rng)
-        else:
-            first = scored.best(progress.first_size) if self._too_many(scored) else scored
-            progress.state = self.algorithm.start(first, self.budget, self.rng)
+        with self._watched:
+            if progress.generations:
+                progress.state = self.algorithm.tell(progress.state, scored, self.rng)
+            else:
+                first = scored.best(progress.first_size) if self._too_many(scored) else scored
+                progress.state = self.algorithm.start(first, self.budget, self.rng)
         progress.generations += 1
         return True
 

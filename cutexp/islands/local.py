@@ -11,6 +11,7 @@ from cutexp.islands.calls.noise import noise_caution
 from cutexp.islands.calls.supply import Supply
 from cutexp.islands.island import Island
 from cutexp.islands.outcome import Outcome, combine
+from cutexp.islands.own_algorithms import UNSEEDED
 from cutexp.islands.plan import Search
 from cutexp.islands.stopping import TARGET, TIME
 from cutexp.pareto.indicators import Box
@@ -42,7 +43,7 @@ def run_here(
         for at in range(search.islands.count)
     ]
     if supply is None:
-        return _run(islands, search, box)
+        return _with_cautions(_run(islands, search, box), islands)
     check_installed(problem.code, problem.spec.simulator)
     supply.may_fail, supply.contained = max_failed_calls, max_failed_calls > 0
     with supply.caller:
@@ -58,6 +59,14 @@ def run_here(
     if caution := noise_caution(problem, supply.table.sample):
         log.warning("%s", caution)
         outcome.notes.append(caution)
+    return _with_cautions(outcome, islands)
+
+
+def _with_cautions(outcome: Outcome, islands: list[Island]) -> Outcome:
+    unseeded = (one.algorithm for one in islands if one.witness and one.witness.unseeded)
+    for name in dict.fromkeys(type(algorithm).__name__ for algorithm in unseeded):
+        log.warning("%s %s", name, UNSEEDED)
+        outcome.notes.append(f"{name} {UNSEEDED}")
     return outcome
 
 

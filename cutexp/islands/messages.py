@@ -91,6 +91,8 @@ class Reply:
     calls: Calls | None = None  # that were made
     error: str = ""
     handed_over: bool = False  # the worker holds the island no longer
+    printed: str = ""  # by a user's algorithm, on a worker
+    unseeded: bool = False  # that algorithm drew from a global generator
 
 
 @dataclass

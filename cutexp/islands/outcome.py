@@ -8,6 +8,7 @@ import numpy as np
 from cutexp.islands.harvest import Harvest
 from cutexp.islands.plan import Search
 from cutexp.islands.stopping import TARGET
+from cutexp.islands.trace import merged
 from cutexp.pareto.archive import front_of
 from cutexp.pareto.indicators import Box, quality
 from cutexp.pareto.population import Population
@@ -27,6 +28,7 @@ class Outcome:
     history: list[Floats] = field(default_factory=list)  # each mark's front, if no box is known
     error: str = ""  # why it is only the best so far
     notes: list[str] = field(default_factory=list)  # cautions about its simulator
+    trace: Floats | None = None  # with one objective: evaluations and value of each improvement
 
 
 def combine(harvests: Sequence[Harvest], search: Search, box: Box | None) -> Outcome:
@@ -40,6 +42,8 @@ def combine(harvests: Sequence[Harvest], search: Search, box: Box | None) -> Out
     unmeasured = box is None and front.objectives.shape[1] > 1
     stops = [harvest.stopped for harvest in harvests]
     failed = {key for harvest in harvests for key in harvest.failed}
+    traces = [harvest.trace for harvest in harvests if harvest.trace]
+    made = [harvest.evaluations for harvest in harvests]
     return Outcome(
         front,
         closest.part(0, 0) if len(front) else closest.best(1),
@@ -50,6 +54,7 @@ def combine(harvests: Sequence[Harvest], search: Search, box: Box | None) -> Out
         len(failed),
         TARGET if TARGET in stops else max(stops),
         fronts if unmeasured else [],
+        trace=merged(traces, made) if len(traces) == len(harvests) else None,
     )
 
 

@@ -81,6 +81,11 @@ class Search(Schema):
     def check_fit(self, name: str, algorithm: Algorithm[Any], problem: Problem) -> None:
         """An algorithm that cannot take the problem or the budget says so before launch."""
         algorithm.for_problem(problem)
+        if self.islands.migrate and type(algorithm).receive is Algorithm.receive:
+            raise InputError(
+                f"{name} has no method `receive`, so it cannot take in migrants. Add one, or set "
+                "islands.topology=none."
+            )
         if self.share(self.budget, 0) > algorithm.most_evaluations:
             raise InputError(
                 f"{name} takes at most {algorithm.most_evaluations:,} evaluations an island, not "

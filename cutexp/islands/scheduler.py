@@ -18,6 +18,7 @@ from cutexp.islands.calls.broker import Broker, Log, Queue
 from cutexp.islands.checkpoint import Checkpoint
 from cutexp.islands.messages import SLICE, Call, Job, Reply, Step
 from cutexp.islands.outcome import Outcome
+from cutexp.islands.own_algorithms import Relay
 from cutexp.islands.pool import Answered, Joined, Pool
 from cutexp.islands.stopping import TARGET, TIME
 from cutexp.islands.workers import Sent, Worker, demand_of, host_for_island, team_for_call
@@ -45,8 +46,14 @@ class Observer(Protocol):
 
 class Scheduler:
     def __init__(
-        self, pool: Pool, problems: Mapping[str, Problem], allowed: Tolerances, observer: Observer
+        self,
+        pool: Pool,
+        problems: Mapping[str, Problem],
+        allowed: Tolerances,
+        observer: Observer,
+        relay: Relay | None = None,
     ) -> None:
+        self._relay, self._waiting = relay or Relay(), deque[Job]()
         self.pool, self.problems, self.allowed, self.observer = pool, problems, allowed, observer
         self.workers = {ready.worker: Worker(ready.worker, ready.node) for ready in pool.workers()}
         self.runs: dict[str, ActiveRun] = {}
@@ -61,9 +68,9 @@ class Scheduler:
 
     def run(self, jobs: Iterable[Job]) -> Iterator[ActiveRun]:
         """Each job's run, as it ends with an outcome, an error, or an error and its best so far."""
-        waiting = deque(jobs)
-        self._demand = sum(demand_of(job, self.problems[job.problem]) for job in waiting)
-        while waiting or self.runs or any(one.calling for one in self.workers.values()):
+        self.submit(jobs)
+        waiting = self._waiting
+        while waiting or self.runs or self._is_busy():
             self.pool.want(max(1, self._demand))
             self._place()
             held_back = self._assign_calls()
@@ -78,7 +85,22 @@ class Scheduler:
             for run, step in self.broker.answers():
                 self._enqueue(run, step)
             self._close_runs()
-        yield from self._drain()
+            if not waiting and not self.runs:
+                yield from self._drain()  # and its caller may submit more
+
+    def submit(self, jobs: Iterable[Job]) -> None:
+        """Add jobs, also while `run` is under way."""
+        for job in jobs:
+            self._waiting.append(job)
+            self._demand += demand_of(job, self.problems[job.problem])
+
+    def settle(self) -> None:
+        """Wait for the steps of failed runs, so that another scheduler can take over the pool."""
+        while any(worker.sent for worker in self.workers.values()):
+            self._listen()
+
+    def _is_busy(self) -> bool:
+        return bool(self._ended) or any(worker.calling for worker in self.workers.values())
 
     def best_so_far(self, run: ActiveRun) -> Outcome | None:
         return run.best_so_far(self.broker.pending(run))
@@ -262,6 +284,8 @@ class Scheduler:
         if (queue := self._queue_of(run)) and reply.calls is not None:
             self.broker.keep(queue, reply.calls)
             queue.log.secure()
+        if reply.printed or reply.unseeded:
+            self._relay.pass_on(run.job, reply)
         done = reply.evaluations - run.evaluations[reply.island]
         if done > 0:
             self._rates[_kind(run.job)] = reply.seconds / done

@@ -16,8 +16,9 @@ from cutexp.files.catalog import Catalog
 from cutexp.files.yaml_file import read_yaml
 from cutexp.study.hydra_source import CHOSEN, SWEEPER, CatalogSource, Request, request
 from cutexp.study.interpolation import Interpolator, Template, filled, nested
+from cutexp.study.intervals import is_range, read_range
 from cutexp.study.overrides import REMOVED, Overrides, check_key, listed, without_globs
-from cutexp.study.settings import CONSTANT, TUNING, Settings, flatten, is_axis
+from cutexp.study.settings import CONSTANT, TRAINING, TUNING, Settings, flatten, is_axis
 from cutexp.support.validation import validated
 
 _GROUPS = ("problem", "algorithm", "experiment", "cluster")
@@ -55,6 +56,7 @@ def compose(overrides: Overrides, catalog: Catalog) -> Composed:
         for key, values in typed.items()
         if len(values) == 1 and key not in _GROUPS and not key.startswith((CONSTANT, TUNING))
     }
+    singles |= {TRAINING: typed[TRAINING]} if TRAINING in typed else {}
     grid = None if "grid" in removed else singles.pop("grid", grid)
     interpolator = Interpolator(experiment, _as_text(typed))
     values = _without(removed, flatten(content)) | singles
@@ -62,10 +64,12 @@ def compose(overrides: Overrides, catalog: Catalog) -> Composed:
     templates = {
         key: value
         for key, value in values.items()
-        if any(isinstance(one, Template) for one in listed(key, value))
+        if any(isinstance(one, Template) or is_range(one) for one in listed(key, value))
     }
     for key in templates:
         check_key(key, f"{place}: ")
+        if is_range(templates[key]):
+            read_range(key, templates[key])
     known = {key: value for key, value in values.items() if key not in templates}
     settings = _checked(known | {"grid": grid}, place)
 
@@ -113,7 +117,7 @@ def _without(removed: list[str], values: dict[str, Any]) -> dict[str, Any]:
 def _as_text(typed: Overrides) -> str:
     """Hydra's `override_dirname`, of the settings of a run."""
     parts = (f"{k}={','.join(map(str, v))}" for k, v in sorted(typed.items()) if is_axis(k))
-    return ",".join(part for part in parts if "${" not in part)
+    return ",".join(part for part in parts if "override_dirname" not in part)
 
 
 def _load(asked: Request) -> DictConfig:

@@ -23,6 +23,7 @@ _OWNED = {"problem": CONSTANT, "algorithm": TUNING}  # a group, and the keys tha
 class Grid:
     variants: list[Variant]
     swept: list[str]  # the settings that get a column in runs.csv
+    maker: VariantMaker
 
     @property
     def problems(self) -> dict[str, Problem]:
@@ -34,10 +35,12 @@ class Grid:
         found: dict[str, dict[str, Any]] = {}
         for variant in self.variants:
             own: dict[str, Any] = {"problem": variant.problem.name, "algorithm": variant.algorithm}
-            own |= {"seed": min(variant.seeds), "seeds": len(variant.seeds)} | variant.settings
+            own |= variant.settings
             own |= {group: one.name for group, one in variant.problem.spec.supplies.items()}
             for key, value in own.items():
                 found.setdefault(key, {})[str(value)] = value
+        for key in ("seed", "seeds"):
+            found[key] = {str(value): value for block in self.maker.blocks for value in block[key]}
         return {
             key: "-".join(values) if len(values) > 1 else next(iter(values.values()))
             for key, values in found.items()
@@ -65,7 +68,8 @@ def build_grid(composed: Composed, catalog: Catalog) -> Grid:
     named = [key for block in own for key in block]
     named += [key for key, values in (base | given).items() if len(values) > 1]
     skipped = ("problem", "algorithm", "seed", "seeds", "label")
-    return Grid(variants, [key for key in dict.fromkeys(named) if key not in skipped])
+    swept = [key for key in dict.fromkeys(named) if key not in skipped]
+    return Grid(variants, swept, maker)
 
 
 def _in_base(key: str) -> bool:

@@ -12,6 +12,7 @@ from hydra.core.object_type import ObjectType
 from hydra.plugins.config_source import ConfigResult, ConfigSource
 from omegaconf import OmegaConf
 
+from cutexp.algorithms.choice import names_in_mix
 from cutexp.errors import InputError
 from cutexp.files.catalog import Catalog, is_path
 from cutexp.files.places import CONF
@@ -79,6 +80,11 @@ def _content(group: str, name: str) -> dict[str, Any]:
 
 def _experiment(path: Path, catalog: Catalog) -> dict[str, Any]:
     content = read_yaml(path)
+    if "variants" in content and (path.parent / "study.json").is_file():
+        raise InputError(
+            f"{path} only lists what a study ran. To repeat that study, use "
+            f"`cutexp rerun {path.parent} --out DIR`."
+        )
     for key, field in (("problem", "name"), ("algorithm", "name"), ("cluster", "mode")):
         if isinstance(content.get(key), str | list):
             content[key] = {field: content[key]}
@@ -93,6 +99,10 @@ def _experiment(path: Path, catalog: Catalog) -> dict[str, Any]:
     for block in (content, content.get(SWEEPER), *(grid if isinstance(grid, list) else ())):
         if isinstance(block, dict):
             block.update({key: _beside(path, block[key]) for key in FILES if key in block})
+            if "algorithm" in block:
+                block["algorithm"] = _algorithms_beside(path, block["algorithm"])
+    if isinstance(tune := content.get("tune"), dict) and "problems" in tune:
+        tune["problems"] = _beside(path, tune["problems"])
     return {"name": path.stem} | content
 
 
@@ -114,6 +124,16 @@ def _translate_hydra(content: dict[str, Any], path: Path, catalog: Catalog) -> N
             content.setdefault(SWEEPER, {})[setting] = without_globs(setting, values, catalog)
         else:
             raise InputError(f"{path.name}: {unsupported(key)}")
+
+
+def _algorithms_beside(experiment: Path, given: Any) -> Any:
+    if isinstance(given, list):
+        return [_algorithms_beside(experiment, one) for one in given]
+    if isinstance(given, dict) and "name" in given:
+        return given | {"name": _algorithms_beside(experiment, given["name"])}
+    if not isinstance(given, str):
+        return given
+    return "+".join(_beside(experiment, name) for name in names_in_mix(given))
 
 
 def _beside(experiment: Path, file: Any) -> Any:

@@ -61,6 +61,8 @@ class Interpolator:
         return _NAMED.sub(r"${\1}", _GROUP.sub(r"${\1.name}", text))
 
     def _of_hydra(self, key: str, name: str) -> str:
+        if name == "job.override_dirname":  # an override may hold a `${...}` of its own
+            return str(self._rewritten(key, self._hydra[name]))
         if name in self._hydra:
             return self._hydra[name]
         if name.startswith(_CHOICE):

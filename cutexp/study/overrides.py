@@ -11,7 +11,8 @@ from hydra.errors import HydraException
 
 from cutexp.errors import InputError, suggest
 from cutexp.files.catalog import Catalog
-from cutexp.study.settings import CONSTANT, KEYS, flatten, is_axis
+from cutexp.study.intervals import is_range
+from cutexp.study.settings import CONSTANT, KEYS, TRAINING, flatten, is_axis
 
 MAX_VALUES = 200_000  # of one setting
 # Paths and addresses are taken as typed: Hydra's grammar refuses spaces and accents in them.
@@ -36,7 +37,7 @@ def parse_overrides(arguments: Sequence[str], multirun: bool) -> Overrides:
         if not equals:
             raise InputError(f"'{argument}' is neither a command nor key=value. See --help.")
         values = values_of(key, text)
-        if len(values) > 1 and not multirun:
+        if len(values) > 1 and not multirun and key != TRAINING:
             raise InputError(f"{argument} has several values. Add -m to sweep them.")
         overrides |= expand(key, values)
     return overrides
@@ -51,7 +52,7 @@ def expand(key: str, values: list[Any]) -> Overrides:
                 k: v for name in flat for k, v in expand(name, listed(name, flat[name])).items()
             }
     check_key(key, "")
-    if len(values) > 1 and not is_axis(key):
+    if len(values) > 1 and not is_axis(key) and key != TRAINING:
         raise InputError(f"{key} cannot be swept: one study has one {key}.")
     return {key: values}
 
@@ -68,6 +69,8 @@ def check_key(key: str, place: str) -> None:
         raise InputError(f"{place}{unsupported(key)}")
     if key.startswith("problem."):
         hint = f"A constant is set as {CONSTANT}{key.rpartition('.')[2]}."
+    elif key == "tune":
+        hint = "Give each algorithm an allowance of runs, as in tune.runs=400."
     elif key in ("population", "islands"):
         hint = f"Did you mean '{'islands.count' if key == 'islands' else 'algorithm.population'}'?"
     else:
@@ -87,6 +90,7 @@ def without_globs(key: str, values: list[Any], catalog: Catalog) -> list[Any]:
     """As in Hydra, a pattern does not reach into a group's subfolders, unless it names one."""
     if len(values) != 1 or not isinstance(glob := values[0], Glob):
         return values
+    key = "problem" if key == TRAINING else key
     if key not in _GLOBBED:
         raise InputError(f"glob() chooses among files, so it is for {', '.join(_GLOBBED)}.")
     deep = any("/" in pattern for pattern in glob.include)
@@ -108,7 +112,11 @@ def values_of(key: str, text: str) -> list[Any]:
     if key in _AS_TYPED:
         quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
         return [None if text == "null" else text[1:-1] if quoted else text]
-    if key in FILES and sys.platform == "win32" and "\\" in text:  # to Hydra, an escape
+    if is_range(text):
+        return [text]
+    if (
+        key in (*FILES, TRAINING) and sys.platform == "win32" and "\\" in text
+    ):  # to Hydra, an escape
         return [part.strip("'\"") for part in text.split(",")]
     try:
         override = OverridesParser.create().parse_override(f"key={text}")
@@ -120,7 +128,7 @@ def values_of(key: str, text: str) -> list[Any]:
             itertools.islice(override.sweep_iterator(Transformer.identity), MAX_VALUES + 1)
         )
     except (HydraException, ValueError, RecursionError) as error:
-        if key in (*FILES, "stop.target"):
+        if key in (*FILES, TRAINING, "stop.target"):
             return list(text.split(","))
         reason = str(error).strip().splitlines()[0]
         raise InputError(f"Cannot read the value of {key}: {reason}. Try quoting it.") from None

@@ -14,6 +14,8 @@ from cutexp.problems.assessment import explain_closest
 from cutexp.problems.problem import Problem
 from cutexp.support.arrays import Floats, Ints
 
+SIGNIFICANT_DIGITS = 7  # as the tables show; runs that agree this far are tied
+
 
 @dataclass(frozen=True)
 class VariantEntry:
@@ -22,6 +24,9 @@ class VariantEntry:
     label: str
     settings: dict[str, Any]
     runs: dict[str, int]  # id: seed
+    digest: str = ""  # of all that its runs share; format 2 did not keep it
+    race: str = ""  # for a tuned variant: the key of the race that chose its settings,
+    untuned: str = ""  # and the label of the variant that it started from
 
 
 @dataclass(frozen=True)
@@ -64,6 +69,9 @@ class RunRecord:
     # Where the box is pooled: the front at each mark, and the box that `curve` is measured in.
     history: list[Floats] = field(default_factory=list)
     box: list[tuple[float, ...]] = field(default_factory=list)
+    # With one objective, since format 3: rows of evaluations and value, for each improvement.
+    trace: Floats | None = None
+    unseeded: bool = False  # its algorithm drew from a global generator
 
     @property
     def complete(self) -> bool:
@@ -95,6 +103,7 @@ def record_of(run: ActiveRun, outcome: Outcome | None, error: str, problem: Prob
         nodes=sorted(kept.nodes),
         migrations=kept.migrations,
         node_crossings=kept.crossings,
+        unseeded=kept.unseeded,
     )
     if outcome is None:
         return record
@@ -106,6 +115,7 @@ def record_of(run: ActiveRun, outcome: Outcome | None, error: str, problem: Prob
     record.values, record.outputs = problem.decode(points.points), points.outputs
     record.objectives, record.stopped = points.objectives, "" if error else outcome.stopped
     record.marks, record.curve, record.history = outcome.marks, outcome.curve, outcome.history
+    record.trace = outcome.trace
     record.status = "partial" if error else "ok" if len(outcome.front) else "infeasible"
     if not len(outcome.front):
         record.message = explain_closest(problem, record.values, record.outputs)

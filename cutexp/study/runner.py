@@ -3,25 +3,20 @@
 import logging
 import time
 from collections import Counter, defaultdict
-from contextlib import AbstractContextManager, ExitStack, closing
+from contextlib import closing
 from dataclasses import replace
-from pathlib import Path
 from typing import Protocol
 
 from cutexp.islands.active_run import ActiveRun
 from cutexp.islands.calls.noise import noise_caution
-from cutexp.islands.checkpoint import Checkpoint
 from cutexp.islands.messages import Job
-from cutexp.islands.pool import InlinePool, Pool
-from cutexp.islands.scheduler import Scheduler, Tolerances
-from cutexp.islands.workers import demand_of
+from cutexp.islands.scheduler import Scheduler
 from cutexp.problems.baseline import published_points
 from cutexp.problems.problem import Problem
 from cutexp.problems.simulator import check_installed
 from cutexp.study.basis import ScoringBasis
-from cutexp.study.call_log import CallLog, log_path
 from cutexp.study.grid import Grid
-from cutexp.study.placement import settled
+from cutexp.study.keeper import Keeper
 from cutexp.study.pooled_box import measure_for_now, settle_box
 from cutexp.study.records import RunRecord, record_of
 from cutexp.study.settings import Settings
@@ -29,6 +24,7 @@ from cutexp.study.store import Store
 from cutexp.study.unlisted import set_unlisted_aside
 from cutexp.study.variant import RESULTS_VERSION, Variant
 from cutexp.study.watch import Display, Watch
+from cutexp.study.workforce import Workforce
 from cutexp.support.background import Background
 
 __all__ = ["Display", "Listener", "Runner", "Silent"]
@@ -36,8 +32,6 @@ __all__ = ["Display", "Listener", "Runner", "Silent"]
 log = logging.getLogger(__name__)
 
 HELD_SECONDS = 30  # that runs wait for their pooled box, so that a quick study logs each only once
-CHECKPOINT_REST = 10  # times as long as writing one took, if that was slow
-SLOW_WRITE = 0.05
 
 
 class Listener(Protocol):
@@ -58,10 +52,10 @@ class Silent:
         return
 
 
-class Runner:
+class Runner(Keeper):
     def __init__(self, grid: Grid, settings: Settings, store: Store, display: Display) -> None:
-        self.problems, self.settings = grid.problems, settings
-        self.store, self.display = store, display
+        super().__init__(store, settings)
+        self.problems, self.display = grid.problems, display
         self.missing: list[tuple[Variant, int]] = []
         self.finished: dict[str, list[str]] = defaultdict(list)  # by problem
         for variant in grid.variants:
@@ -77,19 +71,19 @@ class Runner:
             check_installed(self.problems[key].code, self.problems[key].spec.simulator)
         set_unlisted_aside(store)  # before the bases that they were measured against are renewed
         self._unmeasured = [one for one in self.problems.values() if not self._refresh(one)]
-        self._logs: dict[Path, CallLog] = {}
-        self._log_paths: dict[str, Path] = {}
         self._held: list[str] = []
-        self._hold_until = self._next_checkpoint = 0.0
+        self._hold_until = 0.0
 
     @property
     def has_work(self) -> bool:
         return bool(self.missing or self._unmeasured)
 
-    def run(self, listener: Listener) -> None:
-        self._listener, settings = listener, self.settings
+    def run(self, listener: Listener, workforce: Workforce) -> None:
+        """The workers are sent home at its end."""
+        self._listener = listener
         measuring = Background(lambda: list(map(ScoringBasis.find, self._unmeasured)))
-        with self._pool() as pool, ExitStack() as self._open_logs:
+        with closing(workforce), closing(self):
+            pool = workforce.pool_for(self.missing)
             if any(not problem.users_simulator for problem in self._unmeasured):
                 self.display.show("Finding the best known results")
             for basis in measuring.result():
@@ -99,38 +93,13 @@ class Runner:
                     self._conclude(key)
                 elif not self._basis(key).pooled:
                     self._announce(self.finished[key])
-            total, logs = self.reused + len(self.missing), self._logs.values()
+            total, logs = self.reused + len(self.missing), self.logs.values()
             self._watch = Watch(self.store, self.display, total, logs, listener.progressed)
             self._hold_until = time.monotonic() + HELD_SECONDS
-            allowed = Tolerances(
-                settings.checkpoint_interval,
-                settings.time_limit,
-                settings.retries,
-                settings.max_failed_calls,
-            )
             jobs = [self._job(variant, seed) for variant, seed in self.missing]
-            for run in Scheduler(pool, self.problems, allowed, self).run(jobs):
+            scheduler = Scheduler(pool, self.problems, workforce.allowed, self, workforce.relay)
+            for run in scheduler.run(jobs):
                 self._store(run)
-        self._logs.clear()  # which may be large, and the report needs room too
-
-    def checkpoint_of(self, job: Job) -> Checkpoint | None:
-        return self.store.read_checkpoint(job.id)
-
-    def log_of(self, problem: Problem) -> CallLog:
-        if problem.digest not in self._log_paths:
-            self._log_paths[problem.digest] = log_path(self.store, problem)
-        path = self._log_paths[problem.digest]
-        if path not in self._logs:
-            opened = CallLog(self.store, problem, self.settings.max_failed_calls)
-            self._logs[path] = self._open_logs.enter_context(closing(opened))
-        return self._logs[path]
-
-    def keep(self, run: ActiveRun) -> None:
-        if (started := time.monotonic()) >= self._next_checkpoint:
-            self.store.write_checkpoint(run.job.id, run.kept)
-            run.unwritten = False
-            if (took := time.monotonic() - started) > SLOW_WRITE:
-                self._next_checkpoint = started + CHECKPOINT_REST * took
 
     def advanced(self, scheduler: Scheduler) -> None:
         if self._held and time.monotonic() > self._hold_until:
@@ -193,17 +162,6 @@ class Runner:
             log.warning("%s", caution)
             basis.notes = [caution]
             self.store.write_basis(basis)
-
-    def _pool(self) -> AbstractContextManager[Pool]:
-        cluster = settled(self.settings.cluster, self.missing)
-        if cluster.mode == "none" or not self.missing:
-            return closing(InlinePool())
-        self.display.show("Starting Ray" if cluster.mode == "local" else "Joining the cluster")
-        from cutexp.cluster.pool import ray_pool  # slow to import, and often not needed
-
-        demand = sum(demand_of(one.job(seed, None), one.problem) for one, seed in self.missing)
-        address = (cluster.address or "auto") if cluster.mode == "remote" else None
-        return ray_pool(address, cluster.workers, demand)
 
     def _refresh(self, problem: Problem) -> bool:
         """Keep a stored basis, with the file's present units, set-up and baseline."""

@@ -2,13 +2,19 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from cutexp.islands.plan import Islands, Search, Stop
 from cutexp.problems.fields import Text
 from cutexp.support.validation import Schema, Seed
 
 Seconds = Annotated[float, Field(gt=0)]
+LEAST_TUNING_RUNS = 20
+TRAINING = "tune.problems"  # the one setting of a study that is a list
+
+
+def _as_list(value: Any) -> Any:
+    return [] if value is None else value if isinstance(value, list) else [value]
 
 
 class Cluster(Schema):
@@ -20,6 +26,12 @@ class Cluster(Schema):
 class Tracking(Schema):
     uri: str | None = None  # MLFLOW_TRACKING_URI, or else mlflow.db in the current folder
     enabled: bool = True
+
+
+class Tune(Schema):
+    runs: Annotated[int, Field(ge=LEAST_TUNING_RUNS, le=100_000)] | None = None  # of each race
+    problems: Annotated[list[Text], BeforeValidator(_as_list)] = Field(default_factory=list)
+    seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
 
 
 class Seeds(Schema):
@@ -39,6 +51,7 @@ class Settings(Search, Seeds):
     output: Text | None = None
     cluster: Cluster = Cluster()
     mlflow: Tracking = Tracking()
+    tune: Tune = Tune()
     report: bool = True
     checkpoint_interval: Seconds = 30.0
     time_limit: Seconds | None = None  # of one run's work, over all its islands
@@ -56,9 +69,10 @@ AXES = (
 CONSTANT, TUNING = "problem.constants.", "algorithm."
 KEYS = (
     *AXES,
-    *(key for key in Settings.model_fields if key not in ("islands", "mlflow", "stop")),
+    *(key for key in Settings.model_fields if key not in ("islands", "mlflow", "stop", "tune")),
     *(f"cluster.{key}" for key in Cluster.model_fields),
     *(f"mlflow.{key}" for key in Tracking.model_fields),
+    *(f"tune.{key}" for key in Tune.model_fields),
     "experiment",
 )
 

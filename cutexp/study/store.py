@@ -21,9 +21,9 @@ from cutexp.study.records import Manifest, RunRecord, VariantEntry
 
 log = logging.getLogger(__name__)
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST, EARLIER = "study.json", "earlier"
-_OURS = (
+OWN_FILES = (
     "config.yaml",
     "runs.csv",
     "fronts.csv",
@@ -31,6 +31,8 @@ _OURS = (
     "summary.csv",
     "report.html",
     "calls.csv",
+    "tuned.yaml",
+    "recipe",
 )
 
 
@@ -66,7 +68,7 @@ class Store:
     def claimed(self) -> Iterator[None]:
         """Only one process writes to a folder. The system frees the lock if that one dies."""
         if not (self.folder / MANIFEST).exists():
-            for name in _OURS:
+            for name in OWN_FILES:
                 if (self.folder / name).exists() and not (self.folder / "runs").is_dir():
                     raise InputError(f"{self.folder} is no study, but holds a {name}. Set output=.")
         lock = FileLock(self.folder / ".lock")

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from cutexp.algorithms.choice import AlgorithmChoice
+from cutexp.algorithms.ranges import Range
 from cutexp.files.digest import digest
 from cutexp.files.secrets import without_secrets
 from cutexp.islands.messages import Job
@@ -27,6 +28,11 @@ class Variant:
     seeds: set[int] = field(default_factory=set)
     label: str = ""
     given: dict[str, Any] = field(default_factory=dict)  # settings that went into the problem
+    point: dict[str, Any] = field(default_factory=dict)  # of the grid, without its ranges
+    ranges: dict[str, Range] = field(default_factory=dict)  # that the study gives to tune it in
+    race: str = ""  # for a tuned variant: the key of the race that chose its settings,
+    untuned: str = ""  # and the label of the variant that it started from
+    repeats_another: bool = False  # the race kept settings that the grid has already
 
     def __post_init__(self) -> None:
         StopRules(self.problem, self.search, None)  # a mistake in them shows before launch
@@ -42,7 +48,8 @@ class Variant:
         search = self.search.settings | (
             {} if self.start is None else {"start": self.start.tolist()}
         )
-        return digest([RESULTS_VERSION, self.problem.digest, algorithms, search])
+        apart = [self.race, self.untuned] * self.repeats_another  # no two variants may share a run
+        return digest([RESULTS_VERSION, self.problem.digest, algorithms, search, *apart])
 
     @property
     def algorithm(self) -> str:

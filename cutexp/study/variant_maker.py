@@ -3,7 +3,7 @@
 import itertools
 from typing import Any
 
-from cutexp.algorithms.choice import AlgorithmChoice, AlgorithmFile
+from cutexp.algorithms.choice import AlgorithmChoice, AlgorithmFile, names_in_mix
 from cutexp.errors import InputError, suggest
 from cutexp.files.catalog import Catalog
 from cutexp.islands.plan import Search
@@ -11,6 +11,7 @@ from cutexp.problems.conditions import CONDITIONS, conditions_of
 from cutexp.problems.loading import find_problem
 from cutexp.problems.problem import Problem
 from cutexp.study.interpolation import Template, filled, nested
+from cutexp.study.intervals import is_range, read_range
 from cutexp.study.overrides import Overrides
 from cutexp.study.settings import CONSTANT, TUNING, Seeds
 from cutexp.study.variant import Variant
@@ -42,21 +43,42 @@ class VariantMaker:
         self._originals: dict[str, Problem] = {}
         self._problems: dict[str, Problem] = {}
         self._runs = 0
+        self.blocks: list[Overrides] = []  # as they were added, with their templates filled in
 
     def add(self, block: Overrides) -> None:
         # A seed makes no variant of its own, unless a template may refer to it.
         plain = not any(isinstance(one, Template) for values in block.values() for one in values)
         seeds = self._seeds(block["seed"], block["seeds"]) if plain else set()
         axes = {key: values for key, values in block.items() if not (plain and key in _SEEDS)}
+        self.blocks += [block] * plain
         for values in itertools.product(*axes.values()):
             point = dict(zip(axes, values, strict=True))
             if not plain:
                 point = self._filled(point)
                 seeds = self._seeds([point["seed"]], [point["seeds"]])
+                self.blocks.append({key: [value] for key, value in point.items()})
             self._runs += len(seeds)
             check_size(len(self.variants), self._runs)
-            variant = self._variant(point)
-            self.variants.setdefault(variant.digest, variant).seeds.update(seeds)
+            variant = self.variant(point)
+            kept = self.variants.setdefault(variant.digest, variant)
+            if variant.ranges and kept.ranges and kept.ranges != variant.ranges:
+                raise InputError(f"{variant.algorithm} is given two sets of ranges. Keep one.")
+            if variant.ranges:
+                kept.ranges, kept.point = variant.ranges, variant.point
+            kept.seeds.update(seeds)
+
+    def applies(self, key: str, block: Overrides) -> bool:
+        """Whether any of the block's problems or algorithms has this setting."""
+        specs = [self._original(str(name)).spec for name in block["problem"]]
+        if key.startswith(CONSTANT):
+            return any(key.removeprefix(CONSTANT) in spec.constants for spec in specs)
+        if key.startswith(TUNING):
+            files = (file for mix in block["algorithm"] for file in self.files_of(mix))
+            return any(key.removeprefix(TUNING) in file.keys for file in files)
+        return key not in CONDITIONS or any(key in conditions_of(spec) for spec in specs)
+
+    def files_of(self, mix: Any) -> list[AlgorithmFile]:
+        return [self._file(name) for name in names_in_mix(str(mix))]
 
     def refuse_unused(self, keys: list[str], block: Overrides | None) -> None:
         """A setting applies wherever it exists. One that exists nowhere in `block` is a typo."""
@@ -65,7 +87,7 @@ class VariantMaker:
             isinstance(name, Template) for name in (*block["problem"], *block["algorithm"])
         ):
             problems = [str(name) for name in block["problem"]]
-            algorithms = [name for mix in block["algorithm"] for name in str(mix).split("+")]
+            algorithms = [name for mix in block["algorithm"] for name in names_in_mix(str(mix))]
         constants = [name for one in problems for name in self._originals[one].spec.constants]
         tuning = [key for one in algorithms for key in self._files[one].keys]
         taken = {key for one in problems for key in conditions_of(self._originals[one].spec)}
@@ -97,7 +119,7 @@ class VariantMaker:
         taken = conditions_of(self._original(name).spec)
         given = {key: point[key] for key in taken if isinstance(point[key], str | int | float)}
         problem = self._problem(name, {}, given)
-        files = [self._file(name) for name in str(chosen["algorithm"]).split("+")]
+        files = self.files_of(chosen["algorithm"])
         known: dict[str, Any] = {CONSTANT + key: value for key, value in problem.constants.items()}
         for file in reversed(files):
             known |= {TUNING + key: value for key, value in file.choose({}).settings.items()}
@@ -106,10 +128,13 @@ class VariantMaker:
         known |= {"problem": problem.name, "algorithm": "+".join(file.name for file in files)}
         return filled(point | chosen, known)
 
-    def _variant(self, point: dict[str, Any]) -> Variant:
+    def variant(self, point: dict[str, Any]) -> Variant:
+        """The variant at a point of the grid. A setting that has a range keeps its default."""
+        ranges = {key: read_range(key, value) for key, value in point.items() if is_range(value)}
+        point = {key: value for key, value in point.items() if key not in ranges}
         own = {k: v for k, v in point.items() if k.partition(".")[0] in Search.model_fields}
         search = validated(Search, nested(own), "settings")
-        names = str(point["algorithm"]).split("+")
+        names = names_in_mix(str(point["algorithm"]))
         search.check(len(names))
         name = str(point["problem"])
         taken = conditions_of(self._original(name).spec)
@@ -124,7 +149,12 @@ class VariantMaker:
             search.model_copy(update={"islands": search.islands.essential()}),
             label=str(point.get("label", "")),
             given=given,
+            point=point,
+            ranges=ranges,
         )
+
+    def problem_named(self, name: Any) -> Problem:
+        return self._original(str(name))
 
     def _original(self, name: str) -> Problem:
         if name not in self._originals:

@@ -21,6 +21,8 @@ def percent(share: float | None) -> str:
         return "–"
     if abs(share) < 5e-9:
         return "0%"
+    if 9.995 <= abs(share) < 1e7:
+        return f"{100 * share:,.0f}%"
     return f"{100 * share:.3g}%" if abs(share) >= 1e-6 else f"{100 * share:.0e}%"
 
 

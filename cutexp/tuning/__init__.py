@@ -1,0 +1,1 @@
+"""Tunes the settings of a study's algorithms by racing."""
