@@ -1,6 +1,5 @@
-"""The study folder's CSV files, and tables for a paper."""
+"""The study folder's CSV files of runs, fronts and curves."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -13,7 +12,6 @@ from cutexp.study.derived import derived_file, warn_unwritable
 from cutexp.study.records import RunRecord, VariantEntry
 from cutexp.study.store import Store
 from cutexp.support.csv_text import csv_lines, csv_text
-from cutexp.support.text_table import TextTable
 
 _RUN_COLUMNS = (
     *("run", "problem", "algorithm", "variant", "seed", "status", "evaluations", "seconds"),
@@ -21,20 +19,6 @@ _RUN_COLUMNS = (
     *("nodes", "node_names", "migrations", "node_crossings", "non_finite", "message"),
     *("stopped", "failed_calls"),
 )
-_LATEX = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "ε": r"$\varepsilon$",
-    "–": "--",
-    "µ": r"$\mu$",
-}
 
 
 def _front_lines(run: str, record: RunRecord, basis: ScoringBasis, headers: Sequence[str]) -> str:
@@ -66,7 +50,9 @@ def write_run_tables(store: Store, measures: Mapping[str, dict[str, float]] | No
 
 def _write_run_tables(store: Store, measures: Mapping[str, dict[str, float]] | None) -> None:
     bases = list(filter(None, map(store.read_basis, store.manifest.problems)))
-    names = list(dict.fromkeys(name for one in bases for name in one.problem.columns))
+    names = list(
+        dict.fromkeys(name for one in bases if one.modelled for name in one.problem.columns)
+    )
     with (
         derived_file(store, "runs.csv") as runs,
         derived_file(store, "fronts.csv") as fronts,
@@ -78,10 +64,10 @@ def _write_run_tables(store: Store, measures: Mapping[str, dict[str, float]] | N
         for run, entry, record, basis in _stored(store):
             known = measures[run] if measures else final_measures(record, basis, None)
             runs.write(csv_text([run_row(store, run, entry, record, known)]).encode())
-            if record.has_front:
+            if record.has_front and len(record.values):
                 fronts.write(_front_lines(run, record, basis, names).encode())
             curve = shown_curve(record, basis)
-            known_rows = np.isfinite(curve)
+            known_rows = np.isfinite(curve) & record.has_curve
             quality = [curve[known_rows], ""] if basis.box else ["", curve[known_rows]]
             curves.write(
                 csv_lines([run, record.marks[known_rows], *quality], known_rows.sum()).encode()
@@ -94,26 +80,3 @@ def _stored(store: Store) -> Iterator[tuple[str, VariantEntry, RunRecord, Scorin
         for run in entry.runs:
             if basis and (record := store.read_run(run)):
                 yield run, entry, record, basis
-
-
-def latex_table(table: TextTable, caption: str) -> str:
-    """Needs the booktabs package."""
-
-    def line(cells: list[str]) -> str:
-        return " & ".join(map(_for_latex, cells)) + r" \\"
-
-    alignment = "".join(
-        "l" if at in table.text_columns else "r" for at in range(len(table.headers))
-    )
-    return "\n".join(
-        [
-            *(r"\begin{table}", r"\centering", rf"\caption{{{_for_latex(caption)}}}"),
-            *(rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", line(table.headers), r"\midrule"),
-            *map(line, table.rows),
-            *(r"\bottomrule", r"\end{tabular}", r"\end{table}", ""),
-        ]
-    )
-
-
-def _for_latex(text: str) -> str:
-    return "".join(_LATEX.get(sign, sign) for sign in re.sub(r"[\s\x00-\x1f]+", " ", text))

@@ -62,6 +62,8 @@ class Reference:
             return (
                 "the best known, from the reference solver and all runs; it is not proven optimal"
             )
+        if not self.basis.modelled:
+            return "the best of the given results"
         sources = "a pilot search and all" if self.independent else "all this study's"
         why = self.basis.unsolved
         return f"the best of {sources} runs, as the reference solver does not apply ({why})"
@@ -71,10 +73,21 @@ class Reference:
         if not len(self.objectives):
             return np.full(len(qualities), math.inf)
         shortfall = self.quality - qualities if self.basis.box else qualities - self.quality
-        return shortfall / self._unit
+        return shortfall / self.unit
+
+    def losses_at(self, gaps: Floats) -> Floats:
+        """The minimised values, or minus the hypervolumes, that have these gaps."""
+        if not len(self.objectives):
+            return np.full(len(gaps), -math.inf)
+        return (-self.quality if self.basis.box else self.quality) + gaps * self.unit
+
+    def values_at(self, gaps: Floats) -> Floats:
+        """The same in the user's own sign."""
+        return self.losses_at(gaps) * (-1.0 if self.basis.box else self.basis.problem.signs[0])
 
     @cached_property
-    def _unit(self) -> float:
+    def unit(self) -> float:
+        """What a gap is a share of."""
         problem = self.basis.problem
         if self.basis.box:
             return self.quality or 1.0

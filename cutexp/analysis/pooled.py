@@ -41,7 +41,7 @@ def pool_fronts(basis: ScoringBasis, records: Iterable[RunRecord]) -> Candidates
     front = problem.no_points
     size = POOLED_SIZE if len(problem.objectives) <= 2 else POOLED_SIZE_MANY
     closest, partial = [], []
-    for record in records:
+    for record in (record for record in records if len(record.values)):
         if record.status == "infeasible":
             closest.append((record.values, record.outputs))
         elif record.has_front:

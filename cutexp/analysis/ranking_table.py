@@ -16,9 +16,14 @@ def ranking_table(rows: list[dict[str, Any]], objective: str, brief: bool = Fals
         "IQR": [_spread(row) for row in rows],
         "gap": [percent(row["gap"]) for row in rows],
     }
-    if not several:
+    by_time = rows[0]["ranked_by"] == "evaluations"
+    if by_time:
+        columns["evaluations"] = [_whole(row["evaluations_to_target"]) for row in rows]
+    if by_time or not several:
         columns["success"] = [f"{row['success_rate']:.0%}" for row in rows]
-    elif not brief:
+    if (by_time or not brief) and any(row["ert"] is not None for row in rows):
+        columns["ERT"] = [_whole(row["ert"]) for row in rows]
+    if several and not brief:
         columns["IGD+"] = [figure(row["igd_plus"], 3) for row in rows]
         columns["ε (additive)"] = [figure(row["epsilon_additive"], 3) for row in rows]
         if any(row["epsilon"] is not None for row in rows):
@@ -28,6 +33,10 @@ def ranking_table(rows: list[dict[str, Any]], objective: str, brief: bool = Fals
     return TextTable(
         list(columns), [list(cells) for cells in zip(*columns.values(), strict=True)], (1,)
     )
+
+
+def _whole(evaluations: float | None) -> str:
+    return "–" if evaluations is None else f"{evaluations:.0f}"
 
 
 def _spread(row: dict[str, Any]) -> str:

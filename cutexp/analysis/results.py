@@ -1,7 +1,8 @@
 """A study's runs, measured and ranked. Fronts are read one at a time, so memory stays flat."""
 
 import math
-from dataclasses import dataclass, field
+import zlib
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,14 +10,14 @@ import numpy as np
 
 from cutexp.analysis.measures import BEATEN, SUCCESS, Reference, final_measures, quality_name
 from cutexp.analysis.pooled import basis_of, pool_fronts, records_of, with_known
+from cutexp.analysis.runtimes import Runtimes, expected_running_time, runtimes_of
 from cutexp.card.candidates import Candidates
 from cutexp.islands.plan import curve_marks
+from cutexp.pareto.archive import front_of
 from cutexp.study.basis import ScoringBasis
-from cutexp.study.records import RunRecord, VariantEntry
+from cutexp.study.records import SIGNIFICANT_DIGITS, RunRecord, VariantEntry
 from cutexp.study.store import Store
 from cutexp.support.arrays import Floats, Ints
-
-SIGNIFICANT_DIGITS = 7  # as the tables show; runs that agree this far are tied
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,9 @@ class RunResult:
     evaluations: int = 0
     stopped: str = ""
     failed_calls: int = 0
+    runtimes: Runtimes | None = None
+    checksum: int = 0  # of its points and its curve
+    unseeded: bool = False
 
 
 @dataclass
@@ -41,6 +45,7 @@ class VariantResult:
     marks: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     curves: list[Floats] = field(default_factory=list)  # of the complete runs, at `marks`
     rank: int = 0
+    place: int = 0  # in the grid
 
     @property
     def label(self) -> str:
@@ -49,6 +54,25 @@ class VariantResult:
     @cached_property
     def losses(self) -> Floats:
         return np.array([run.loss for run in self.runs])
+
+    @cached_property
+    def median_loss(self) -> float:
+        return float(quartiles(self.losses)[1])
+
+    @cached_property
+    def unfinished(self) -> bool:
+        """Whether every run failed or was cut short, which says nothing of its quality."""
+        return all(run.status in ("failed", "partial") for run in self.runs)
+
+    @cached_property
+    def runtimes(self) -> list[Runtimes]:
+        """Those of all its runs, or of none if some run has none."""
+        known = [run.runtimes for run in self.runs if run.runtimes]
+        return known if len(known) == len(self.runs) else []
+
+    @property
+    def times_to_target(self) -> Floats:
+        return np.array([run.to_target for run in self.runtimes])
 
     def count(self, status: str) -> int:
         return sum(run.status == status for run in self.runs)
@@ -65,10 +89,16 @@ class ProblemResult:
     reference: Reference
     pooled: Candidates
     variants: list[VariantResult]  # best first
+    label: str
+    by_time: bool = False  # whether they are ranked by the evaluations to their common target
 
     @property
-    def label(self) -> str:
-        return self.basis.problem.label
+    def ranked_by(self) -> str:
+        return "evaluations" if self.by_time else quality_name(self.basis)
+
+    @property
+    def exact_times(self) -> bool:
+        return all(run.exact for variant in self.variants for run in variant.runtimes)
 
     @property
     def beaten_by(self) -> list[str]:
@@ -80,12 +110,20 @@ class ProblemResult:
         return [one.label for one in self.variants if (one.values("gap") < its_own - BEATEN).any()]
 
     def summary_rows(self) -> list[dict[str, Any]]:
-        return [self._summary_row(variant) for variant in self.variants]
+        return [self.summary_row(variant) for variant in self.variants]
 
-    def _summary_row(self, variant: VariantResult) -> dict[str, Any]:
+    def quartiles_of(self, variant: VariantResult, of_times: bool) -> list[float | None]:
+        """Of its quality, or of its times to the target. None where too many runs have none."""
+        if of_times:
+            found = quartiles(variant.times_to_target) if variant.runtimes else np.full(3, np.inf)
+        else:
+            worst = 0.0 if self.basis.box else math.inf * self.basis.problem.signs[0]
+            found = quartiles(variant.values(quality_name(self.basis), worst))
+        return [value if math.isfinite(value) else None for value in found.tolist()]
+
+    def summary_row(self, variant: VariantResult) -> dict[str, Any]:
         name, single = quality_name(self.basis), self.basis.box is None
-        worst = math.inf * self.basis.problem.signs[0] if single else 0.0
-        low, middle, high = quartiles(variant.values(name, worst))
+        low, middle, high = self.quartiles_of(variant, of_times=False)
         row = {"problem": self.label, "rank": variant.rank, "variant": variant.label}
         row |= {"algorithm": variant.entry.algorithm, "runs": len(variant.runs)}
         row |= {
@@ -97,6 +135,15 @@ class ProblemResult:
         row["success_rate"] = float(np.mean(variant.values("gap") <= SUCCESS)) if single else None
         row["seconds"] = float(np.median([run.seconds for run in variant.runs]))
         row["reference"] = "solver" if self.reference.from_solver else "best of the runs"
+        times, target = variant.times_to_target, variant.entry.settings.get("stop.target")
+        if target is None:
+            target = float(self.reference.values_at(np.array([SUCCESS]))[0])
+        elif len(times):
+            row["success_rate"] = float(np.isfinite(times).mean())
+        spent = np.array([run.spent for run in variant.runtimes])
+        row |= {"ert": expected_running_time(times, spent), "target": target}
+        row["evaluations_to_target"] = self.quartiles_of(variant, of_times=True)[1]
+        row["ranked_by"] = self.ranked_by
         return {key: None if _is_unbounded(value) else value for key, value in row.items()}
 
 
@@ -118,19 +165,51 @@ def measure_study(store: Store) -> list[ProblemResult]:
 def _measure_problem(store: Store, problem: str) -> ProblemResult:
     basis = basis_of(store, problem)
     pooled = pool_fronts(basis, records_of(store, problem))
-    reference = Reference(basis, with_known(pooled, basis).front.objectives)
+    reference = Reference(basis, _with_outside(store, problem, with_known(pooled, basis)))
     variants = []
-    for entry in store.manifest.variants:
+    for place, entry in enumerate(store.manifest.variants):
         if entry.problem == problem:
-            variants.append(variant := VariantResult(entry))
+            variants.append(variant := VariantResult(entry, place=place))
             for run, seed in entry.runs.items():
                 if record := store.read_run(run):
                     _add_run(variant, run, seed, record, reference)
-    variants = sorted((variant for variant in variants if variant.runs), key=_standing)
+    variants = [variant for variant in variants if variant.runs]
+    if by_time := _share_a_target(variants):
+        _score_by_time(variants)
+    variants.sort(key=_standing)
     for place, variant in enumerate(variants):
         tied = place and _standing(variant) == _standing(variants[place - 1])
         variant.rank = variants[place - 1].rank if tied else place + 1
-    return ProblemResult(basis, reference, pooled, variants)
+    return ProblemResult(
+        basis, reference, pooled, variants, store.manifest.problems[problem], by_time
+    )
+
+
+def _with_outside(store: Store, problem: str, known: Candidates) -> Floats:
+    """The best objectives, with those of results made elsewhere, which have no settings."""
+    if not (outside := store.outside_objectives(problem)):
+        return known.front.objectives
+    everyone = np.vstack((known.front.objectives, *outside))
+    return everyone[front_of(everyone, len(everyone))] if len(everyone) else everyone
+
+
+def _share_a_target(variants: list[VariantResult]) -> bool:
+    """Whether all stop at one target, which some run met. Their ends then differ by chance."""
+    targets = {variant.entry.settings.get("stop.target") for variant in variants}
+    if len(targets) != 1 or None in targets or not all(one.runtimes for one in variants):
+        return False
+    return any(np.isfinite(variant.times_to_target).any() for variant in variants)
+
+
+def _score_by_time(variants: list[VariantResult]) -> None:
+    """A run's loss becomes its hitting time. Those that missed follow, in their old order."""
+    finals = np.unique([run.loss for variant in variants for run in variant.runs])
+    missed = 2.0 * max(variant.entry.settings["budget"] for variant in variants)
+    for variant in variants:
+        losses = np.array([run.loss for run in variant.runs])
+        late = np.where(np.isinf(losses), np.inf, missed + np.searchsorted(finals, losses))
+        scores = np.minimum(variant.times_to_target, late).tolist()
+        variant.runs = [replace(run, loss=x) for run, x in zip(variant.runs, scores, strict=True)]
 
 
 def _add_run(
@@ -152,15 +231,18 @@ def _add_run(
             record.evaluations,
             record.stopped,
             record.failed_calls,
+            runtimes_of(record, variant.entry, reference),
+            zlib.crc32(record.values.tobytes() + record.curve.tobytes()),
+            record.unseeded,
         )
     )
-    if record.complete:
+    if record.complete and record.has_curve:
         variant.marks = np.array(curve_marks(variant.entry.settings["budget"]))
         variant.curves.append(record.curve_at(variant.marks))
 
 
-def _standing(variant: VariantResult) -> tuple[float, float]:
-    return float(quartiles(variant.losses)[1]), -variant.count("ok") / len(variant.runs)
+def _standing(variant: VariantResult) -> tuple[float, float, bool]:
+    return variant.median_loss, -variant.count("ok") / len(variant.runs), variant.unfinished
 
 
 def _is_unbounded(value: Any) -> bool:

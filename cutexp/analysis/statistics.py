@@ -79,6 +79,12 @@ def mann_whitney(first: Floats, second: Floats) -> tuple[float, float]:
     return float(test.pvalue), effect
 
 
+def mid_ranks(values: Floats) -> Floats:
+    """From 1 for the least. Equal values share the mean of their ranks."""
+    _, levels, ties = np.unique(values, return_inverse=True, return_counts=True)
+    return _doubled_ranks(ties)[levels] / 2
+
+
 def _doubled_ranks(ties: Ints) -> Ints:
     """Twice the mid-rank of each group of equal values, which is a whole number."""
     return 2 * ties.cumsum() - ties + 1
@@ -122,8 +128,7 @@ def signed_ranks(differences: Floats) -> float:
     It is exact with ties too, where SciPy's falls back on the normal curve.
     """
     differences = differences[differences != 0]
-    _, levels, ties = np.unique(np.abs(differences), return_inverse=True, return_counts=True)
-    ranks = _doubled_ranks(ties)[levels]
+    ranks = (2 * mid_ranks(np.abs(differences))).astype(np.int64)
     own, total = int(ranks[differences > 0].sum()), int(ranks.sum())
     if len(ranks) > MOST_EXACT_PROBLEMS:
         return math.erfc(abs(own - total / 2) / math.sqrt(np.square(ranks, dtype=float).sum() / 2))

@@ -36,8 +36,8 @@ def effort_cautions(result: ProblemResult) -> list[str]:
     if stops := Counter(run.stopped for run in runs if run.stopped):
         parts = [f"{counted(count, 'run')} {_RULES[rule]}" for rule, count in stops.items()]
         cautions.append(f"{listed(parts)}, and stopped there.")
-    spent = [run.evaluations for run in runs if run.status != "failed"]
-    if (stops or partial) and len(set(spent)) > 1:
+    spent = [run.evaluations for run in runs if run.status != "failed" and run.evaluations]
+    if (stops or partial) and not result.by_time and len(set(spent)) > 1:
         cautions.append(
             f"The runs spent unequal budgets, from {min(spent):,} to {max(spent):,} evaluations: "
             "compare their curves, not only their ends."

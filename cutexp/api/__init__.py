@@ -2,15 +2,19 @@
 
 from cutexp.api.cards import recommend, solve
 from cutexp.api.runs import Result, optimize, run_study
+from cutexp.api.studies import export, report, rerun
 from cutexp.api.tables import evaluate, next_trials, plan
 
 __all__ = [
     "Result",
     "evaluate",
+    "export",
     "next_trials",
     "optimize",
     "plan",
     "recommend",
+    "report",
+    "rerun",
     "run_study",
     "solve",
 ]

@@ -16,7 +16,18 @@ from cutexp.support.startup import collect_garbage_less
 from cutexp.tracking.launch import writer_ahead
 from cutexp.version import fingerprint
 
-VERBS = ("solve", "list", "evaluate", "fit", "plan", "next", "recommend", "report", "dashboard")
+VERBS: tuple[str, ...] = (
+    "solve",
+    "list",
+    "evaluate",
+    "fit",
+    "plan",
+    "next",
+    "recommend",
+    "report",
+    "dashboard",
+)
+VERBS += ("export", "rerun")
 HELP = """\
 usage: cutexp [-m] [--config-dir DIR] [--cfg] [KEY=VALUE ...]   run a study
        cutexp COMMAND [--help] ...
@@ -28,7 +39,7 @@ usage: cutexp [-m] [--config-dir DIR] [--cfg] [KEY=VALUE ...]   run a study
 settings: problem, problem.constants.NAME, algorithm, algorithm.NAME, budget,
   seeds, seed, islands.{count,topology,interval,migrants}, name, output,
   cluster={auto,local,remote,none}, cluster.{workers,address}, mlflow.uri,
-  time_limit, material, machine, confidence
+  time_limit, material, machine, confidence, tune.{runs,problems,seed}
   -m            sweep comma-separated values, as one study
   --config-dir  a folder with your own problem/, algorithm/ and experiment/
   --cfg         print the resolved settings, and run nothing
@@ -40,7 +51,9 @@ commands:
   plan       write a run sheet of trial cuts
   next       the next cuts to make, from the sheet so far
   recommend  what to set on the machine, from a study
-  report     write a study's report again, with figures for a paper
+  report     write a study's report again, or join several, with figures for a paper
+  export     write a study's runs in IOHprofiler's format
+  rerun      repeat a study from its folder, and say whether the bits agree
   dashboard  open MLflow's view of the studies
 """
 

@@ -1,20 +1,16 @@
 """With no verb: run a study."""
 
-import sys
 from functools import partial
 
-from cutexp.analysis.ranking_table import ranking_table
 from cutexp.cli.compiling import noting_compilation
-from cutexp.cli.terminal import Parser, ProgressBar, command, say, show_table
-from cutexp.reporting.findings import Findings
+from cutexp.cli.findings import announce
+from cutexp.cli.terminal import Parser, ProgressBar, command, say
 from cutexp.study.overrides import parse_overrides
 from cutexp.study.store import EARLIER, Store
 from cutexp.support.wording import counted
 from cutexp.tracking.address import is_server, runs_link
 from cutexp.tuning.winners import TUNED_FILE
 from cutexp.workflow import Plan, Study, conduct, plan_study
-
-MOST_ROWS = 60  # of a problem's table; summary.csv has them all
 
 
 def run(arguments: list[str]) -> int:
@@ -32,7 +28,7 @@ def run(arguments: list[str]) -> int:
         return 0
     try:
         with noting_compilation(on_workers=True), ProgressBar() as progress:
-            study = conduct(plan, progress, partial(_announce, progress))
+            study = conduct(plan, progress, partial(announce, progress))
     except KeyboardInterrupt as stop:
         stop.add_note(
             f"What has finished is in {plan.folder}. Run the same command again to resume."
@@ -40,26 +36,6 @@ def run(arguments: list[str]) -> int:
         raise
     _show_places(plan, study)
     return 1 if study.failed else 0
-
-
-def _announce(progress: ProgressBar, findings: Findings) -> None:
-    progress.__exit__()  # or the bar would be redrawn over the table
-    show_findings(findings)
-    sys.stdout.flush()
-    progress.__enter__()
-
-
-def show_findings(findings: Findings) -> None:
-    for problem in findings.problems:
-        say(f"\n{problem.label}: medians over seeds", "bold")
-        show_table(ranking_table(problem.rows[:MOST_ROWS], problem.objective, brief=True))
-        if len(problem.rows) > MOST_ROWS:
-            say(f"... and {len(problem.rows) - MOST_ROWS} more, in summary.csv")
-        say(f"\n{problem.answer}")
-        for caution in problem.cautions:
-            say(caution, "dim")
-    if findings.overall:
-        say(f"\n{findings.overall}", "bold")
 
 
 def _show_places(plan: Plan, study: Study) -> None:
@@ -79,7 +55,7 @@ def _show_places(plan: Plan, study: Study) -> None:
         say(f"Tuned      {study.folder / TUNED_FILE}")
     say(f"Settings   {command('recommend', study.folder)}")
     if logged := study.logged:
-        where = runs_link(logged.uri, logged.experiment, logged.view)
+        where = runs_link(logged.uri, *logged.first_page)
         if not is_server(logged.uri):
             elsewhere = ["--uri", logged.uri] if plan.settings.mlflow.uri else []
             where = command("dashboard", logged.name, *elsewhere)

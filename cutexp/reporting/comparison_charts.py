@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from cutexp.analysis.overall import Overall
 from cutexp.analysis.results import ProblemResult, VariantResult, quartiles
 from cutexp.analysis.statistics import cliques
-from cutexp.analysis.verdict import Overall
 from cutexp.charts.chart import COLOURS, INK, Axis, Chart, Series, broken_line
 from cutexp.support.arrays import Floats
 from cutexp.support.wording import percent
@@ -31,7 +31,7 @@ def featured(result: ProblemResult) -> list[tuple[VariantResult, str]]:
     return [(one, colours[one.label]) for one in chosen]
 
 
-def _colours(result: ProblemResult) -> list[tuple[VariantResult, str, bool]]:
+def coloured(result: ProblemResult) -> list[tuple[VariantResult, str, bool]]:
     """The variants to draw. One that is not featured has the colour of its algorithm."""
     own = {variant.label: colour for variant, colour in featured(result)}
     shared = {variant.entry.algorithm: colour for variant, colour in featured(result)}
@@ -48,7 +48,7 @@ def _drawable(gaps: Floats) -> Floats:
 
 def gap_chart(result: ProblemResult) -> Chart:
     series, labels = [], []
-    for place, (variant, colour, _) in enumerate(_colours(result)):
+    for place, (variant, colour, _) in enumerate(coloured(result)):
         gaps, lacking = variant.values("gap"), len(variant.runs) - variant.count("ok")
         labels.append(variant.label + (f" ({lacking} without result)" if lacking else ""))
         low, middle, high = _drawable(quartiles(gaps))
@@ -73,7 +73,7 @@ def gap_chart(result: ProblemResult) -> Chart:
 
 def convergence_chart(result: ProblemResult) -> Chart:
     series = []
-    for variant, colour, shown in _colours(result):
+    for variant, colour, shown in coloured(result):
         if not variant.curves:
             continue
         gaps = [result.reference.gap(curve) for curve in variant.curves]
@@ -96,7 +96,7 @@ def convergence_chart(result: ProblemResult) -> Chart:
 def effect_charts(result: ProblemResult, swept: list[str]) -> list[Chart]:
     """For each algorithm and swept setting: a line for each combination of its other settings."""
     families: dict[str, list[VariantResult]] = defaultdict(list)
-    for variant in result.variants:
+    for variant in (one for one in result.variants if not one.entry.race):
         families[variant.entry.algorithm].append(variant)
     charts = []
     for algorithm, variants in sorted(families.items()):
@@ -147,7 +147,10 @@ def _short(key: str) -> str:
     return "islands" if key == "islands.count" else key.rpartition(".")[2]
 
 
-def critical_difference_chart(overall: Overall) -> Chart:
+def critical_difference_chart(overall: Overall | None) -> list[Chart]:
+    """One chart, or none where there is no Friedman's test."""
+    if overall is None or overall.test is None:
+        return []
     labels, ranks = overall.labels[:MOST_DRAWN], overall.test.mean_ranks[:MOST_DRAWN]
     difference, places = overall.test.critical_difference, np.arange(len(labels), dtype=np.float64)
     groups = np.array(cliques(ranks, difference), np.int64).reshape(-1, 2)
@@ -179,12 +182,5 @@ def critical_difference_chart(overall: Overall) -> Chart:
     ticks = [*labels, *["not told apart"] * len(groups), f"critical difference, {difference:.2f}"]
     caption = "A bar joins variants whose mean ranks Nemenyi's test cannot tell apart at 5%."
     x, y = Axis("mean rank over the problems (1 is best)"), Axis("", ticks=ticks, downward=True)
-    return Chart(
-        "critical-difference",
-        "Critical-difference diagram",
-        x,
-        y,
-        series,
-        caption,
-        120 + 24 * len(ticks),
-    )
+    title, height = "Critical-difference diagram", 120 + 24 * len(ticks)
+    return [Chart("critical-difference", title, x, y, series, caption, height)]

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -23,12 +23,15 @@ class ProblemFindings:
     rows: list[dict[str, Any]]  # of summary.csv
     answer: str
     cautions: list[str]
+    gains: list[str] = field(default_factory=list)  # a sentence for each tuned variant
 
 
 @dataclass(frozen=True)
 class Findings:
     problems: list[ProblemFindings]
     overall: str
+    comparison: list[list[str]] = field(default_factory=list)  # the table, led by its headers
+    cautions: list[str] = field(default_factory=list)  # about that table
 
 
 def stamp(store: Store) -> str:
@@ -62,4 +65,5 @@ def recall(store: Store, page: bool) -> Findings | None:
         log.warning("%s is missing or was changed, and is written again.", path)
     if spoilt:
         return None
-    return Findings([ProblemFindings(**one) for one in content["problems"]], content["overall"])
+    problems = [ProblemFindings(**one) for one in content["problems"]]
+    return Findings(problems, content["overall"], content["comparison"], content["cautions"])

@@ -32,6 +32,7 @@ class Shown:
     style: Style
     values: Floats
     outputs: Floats | None = None
+    scores: Floats | None = None  # of a result made elsewhere, which has no values
 
 
 def evenly(count: int, most: int) -> Ints:
@@ -61,17 +62,26 @@ def known_points(basis: ScoringBasis) -> list[Shown]:
     return [points for points in shown if len(points.values)]
 
 
-def median_run(store: Store, variant: VariantResult, colour: str) -> Shown | None:
+def median_run(store: Store, variant: VariantResult, colour: str, signs: Floats) -> Shown | None:
     run = variant.runs[np.argsort(variant.losses, kind="stable")[(len(variant.runs) - 1) // 2]]
     record = store.read_run(run.id)
     if record is None or record.status != "ok":
         return None
-    rows = evenly(len(record.values), DOTS)
+    rows = evenly(len(record.objectives), DOTS)
+    if not len(record.values):
+        return Shown(
+            variant.label, colour, "dots", record.values, None, record.objectives[rows] * signs
+        )
     return Shown(variant.label, colour, "dots", record.values[rows], record.outputs[rows])
 
 
 def front_chart(problem: Problem, shown: list[Shown], caption: str = "") -> Chart:
-    scores = [problem.compute(problem.objectives, one.values, one.outputs) for one in shown]
+    scores = [
+        problem.compute(problem.objectives, one.values, one.outputs)
+        if one.scores is None
+        else one.scores
+        for one in shown
+    ]
     everything, titles = np.vstack(scores), objective_titles(problem)
     if len(titles) == 2:
         series = [
@@ -149,6 +159,8 @@ def _staircase(surface: Floats, top: float, right: float) -> Floats:
 
 
 def _hover(problem: Problem, shown: Shown) -> list[str]:
+    if shown.scores is not None:
+        return [shown.name] * len(shown.scores)
     table = problem.table(shown.values, shown.outputs)
     names = list(dict.fromkeys([*problem.objectives, *table]))[:HOVERED_COLUMNS]
     columns = [

@@ -1,6 +1,7 @@
 """report.html: one file, with plotly inside, that needs no network."""
 
-from cutexp.analysis.verdict import Overall
+from cutexp.analysis.comparison import Comparison
+from cutexp.analysis.gains import gains_table
 from cutexp.charts.chart import Chart
 from cutexp.charts.pages import templates
 from cutexp.reporting.sections import Section
@@ -11,19 +12,23 @@ MOST_IN_MATRIX = 60  # variants
 
 
 def render_page(
-    manifest: Manifest, sections: list[Section], overall: Overall | None, diagram: Chart | None
+    manifest: Manifest, sections: list[Section], comparison: Comparison, across: list[Chart]
 ) -> str:
     pages = templates("cutexp.reporting")
     pages.filters["matrix"] = _matrix
     pages.filters["counted"] = counted
     return pages.get_template("report.html.j2").render(
-        study=manifest, sections=sections, overall=overall, diagram=diagram
+        study=manifest,
+        sections=sections,
+        comparison=comparison,
+        across=across,
+        gains=gains_table([gain for one in sections for gain in one.gains]),
     )
 
 
 def _matrix(section: Section) -> list[tuple[str, list[tuple[str, str]]]]:
     """For each variant, its standing against each other one: a CSS class and the figures."""
-    variants = section.result.variants
+    variants = [one for one in section.result.variants if not one.unfinished]
     if not 2 < len(variants) <= MOST_IN_MATRIX:
         return []
     cells = [[("self", "")] * len(variants) for _ in variants]

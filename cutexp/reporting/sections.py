@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cutexp.analysis.gains import Gain
 from cutexp.analysis.pooled import with_known
 from cutexp.analysis.ranking_table import ranking_table
 from cutexp.analysis.results import ProblemResult
@@ -23,6 +24,7 @@ from cutexp.reporting.front_charts import (
     known_points,
     median_run,
 )
+from cutexp.reporting.runtime_charts import distribution_chart
 from cutexp.study.store import Store
 from cutexp.support.text_table import TextTable
 from cutexp.support.wording import figure
@@ -41,12 +43,17 @@ class Section:
     published: str
     charts: list[Chart]
     effects: list[Chart]
+    gains: list[Gain]
 
 
-def make_section(store: Store, result: ProblemResult, verdict: Verdict) -> Section:
+def make_section(
+    store: Store, result: ProblemResult, verdict: Verdict, gains: list[Gain]
+) -> Section:
     charts, effects = [], []
-    if len(result.pooled.front):
-        charts = [gap_chart(result), *_front_charts(store, result), convergence_chart(result)]
+    if any(variant.count("ok") or variant.count("partial") for variant in result.variants):
+        charts = [gap_chart(result), *_front_charts(store, result)]
+        if any(variant.curves for variant in result.variants):
+            charts += [convergence_chart(result), *distribution_chart(result)]
         effects = effect_charts(result, store.manifest.swept)
     tests = [
         [
@@ -72,6 +79,7 @@ def make_section(store: Store, result: ProblemResult, verdict: Verdict) -> Secti
         _published(result),
         charts,
         effects,
+        gains,
     )
 
 
@@ -79,12 +87,14 @@ def _front_charts(store: Store, result: ProblemResult) -> list[Chart]:
     problem, front = result.basis.problem, result.pooled.front
     if len(problem.objectives) == 1:
         return []
-    shown = [*filter(None, (median_run(store, *entry) for entry in featured(result)))]
-    if not result.reference.independent:
+    shown = [*filter(None, (median_run(store, *one, problem.signs) for one in featured(result)))]
+    if len(front) and not result.reference.independent:
         best = front.take(evenly(len(front), 400))
         shown.append(Shown("best of all runs", "#222222", "line", best.points, best.outputs))
     caption = "Each variant's median run. Point at a mark to see its settings."
-    fronts = front_chart(problem, shown + known_points(result.basis), caption)
+    if not (shown := shown + known_points(result.basis)):
+        return []
+    fronts = front_chart(problem, shown, caption)
     if len(problem.objectives) > 2:
         return [fronts]
     return [fronts, attainment_chart(store, result.reference, featured(result), fronts)]

@@ -1,7 +1,7 @@
 """What a problem's runs are measured against: its box, and what was known before them."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 from cutexp.pareto.indicators import Box
 from cutexp.problems.baseline import PublishedPoints, published_points
@@ -22,6 +22,8 @@ class ScoringBasis:
     pooled: bool = False  # whether the box is taken from the study's own runs
     notes: list[str] = field(default_factory=list)  # cautions about its simulator
     results_version: int = RESULTS_VERSION
+
+    modelled: ClassVar[bool] = True  # False where only results made elsewhere are known
 
     @classmethod
     def find(cls, problem: Problem) -> "ScoringBasis":

@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -72,6 +72,8 @@ class RunRecord:
     # With one objective, since format 3: rows of evaluations and value, for each improvement.
     trace: Floats | None = None
     unseeded: bool = False  # its algorithm drew from a global generator
+
+    has_curve: ClassVar[bool] = True  # False where only its end is known
 
     @property
     def complete(self) -> bool:

@@ -18,11 +18,12 @@ from cutexp.files.packing import DamagedError, pack, unpack
 from cutexp.islands.checkpoint import Checkpoint
 from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import Manifest, RunRecord, VariantEntry
+from cutexp.support.arrays import Floats
 
 log = logging.getLogger(__name__)
 
 FORMAT_VERSION = 3
-MANIFEST, EARLIER = "study.json", "earlier"
+MANIFEST, EARLIER, TUNING_FOLDER = "study.json", "earlier", "tuning"
 OWN_FILES = (
     "config.yaml",
     "runs.csv",
@@ -150,6 +151,10 @@ class Store:
     def write_live(self, run: str, record: RunRecord) -> None:
         write_whole(self._path("live", run), pack(vars(record)))
 
+    def outside_objectives(self, problem: str) -> list[Floats]:
+        """The fronts of results that were made elsewhere. Only a joined study has any."""
+        return []
+
     def stored_runs(self) -> set[str]:
         return {path.stem for path in (self.folder / "runs").glob("*.bin")}
 
@@ -172,6 +177,12 @@ class Store:
         if not path.is_file() or path.read_bytes() != content:
             write_whole(path, content)
         self._bases[basis.problem.digest] = basis
+
+    def read_race(self, key: str) -> dict[str, Any] | None:
+        return self._read(TUNING_FOLDER, key)
+
+    def write_race(self, key: str, content: dict[str, Any]) -> None:
+        write_whole(self._path(TUNING_FOLDER, key), pack(content))
 
     def _path(self, kind: str, name: str) -> Path:
         return self.folder / kind / f"{name}.bin"

@@ -9,6 +9,7 @@ from cutexp.files.secrets import scrubbed
 
 SQLITE = "sqlite:///"
 MEDIANS = " · medians"  # ends the name of the experiment that holds a study's medians
+RACES = " · tuning"  # and of the one that holds its races
 _WORKFLOW = "workflowType=machine_learning"  # without it, a page opens on a view with no runs
 # MLflow reads these as it is imported. Left alone, it reports usage and fetches a catalog.
 QUIET = {

@@ -19,10 +19,10 @@ import psutil
 
 from cutexp.errors import InputError, StudyError, suggest
 from cutexp.files.secrets import scrubbed
-from cutexp.tracking.address import MEDIANS, QUIET, database_file, for_mlflow
+from cutexp.tracking.address import MEDIANS, QUIET, RACES, database_file, for_mlflow
 from cutexp.tracking.faults import lasting_fault, reason_of
 from cutexp.tracking.last_logged import place_of
-from cutexp.tracking.views import VIEW_TAG, folder_key
+from cutexp.tracking.views import RANKING_TAG, VIEW_TAG, folder_key
 
 HOST, USUAL_PORT = "127.0.0.1", 5000
 START_SECONDS = 120
@@ -33,6 +33,7 @@ class Page:
     title: str
     experiment: str  # its id
     view: str
+    folder: str = ""  # its key
 
 
 def find_pages(uri: str, name: str | None, folder: Path | None = None) -> list[Page]:
@@ -48,6 +49,7 @@ def find_pages(uri: str, name: str | None, folder: Path | None = None) -> list[P
             (runs[0].info.start_time, one)
             for one in client.search_experiments()
             if MEDIANS not in one.name
+            and RACES not in one.name
             and (runs := client.search_runs([one.experiment_id], max_results=1))
         ]
     except Exception as error:  # MLflow passes on its drivers' errors of every kind
@@ -60,20 +62,21 @@ def find_pages(uri: str, name: str | None, folder: Path | None = None) -> list[P
         raise InputError(f"MLflow has no study '{name}'. {suggest(name, known)}")
     pages = [page for one in named for page in _pages(one.name, one.experiment_id, one.tags)]
     own = folder and folder_key(place_of(folder, uri))
-    return [page for page in pages if page.view == own] or pages
+    return [page for page in pages if page.folder == own] or pages
 
 
 def _pages(name: str, experiment: str, tags: dict[str, str]) -> list[Page]:
-    """One for each study folder that logs to it."""
+    """One for each study folder that logs to it: the variants' ranking, or else its runs."""
     views = {
         found[1]: json.loads(view).get("name", "")
         for key, view in sorted(tags.items())
         if (found := re.fullmatch(rf"{VIEW_TAG}([0-9a-f]{{8}})", key))
     }
-    return [
-        Page(f"{name} in {place}" if len(views) > 1 else name, experiment, key)
-        for key, place in views.items()
-    ] or [Page(name, experiment, "")]
+    pages = []
+    for key, place in views.items():
+        shown, _, view = (tags.get(RANKING_TAG + key) or f"{experiment} {key}").partition(" ")
+        pages.append(Page(f"{name} in {place}" if len(views) > 1 else name, shown, view, key))
+    return pages or [Page(name, experiment, "")]
 
 
 @contextmanager

@@ -10,10 +10,13 @@ from cutexp.files.digest import digest
 from cutexp.study.basis import ScoringBasis
 from cutexp.study.records import Manifest
 from cutexp.tracking.address import artifact_page, runs_page
+from cutexp.tracking.medians import ALL_PROBLEMS, REACHED
+from cutexp.tracking.races import RACE_CURVE
 from cutexp.tracking.views import (
     CURRENT,
     FOLDER_TAG,
     PROBLEM_TAG,
+    RANKING_TAG,
     VIEW_TAG,
     as_markdown,
     folder_key,
@@ -52,33 +55,45 @@ class FrontPage:
         self,
         experiment: Experiment,
         medians: Experiment | None,
+        races: Experiment | None,
         bases: Sequence[ScoringBasis],
         report: str | None,
-    ) -> None:
-        """`report` is the id of the run that holds it."""
+        overall: bool,
+    ) -> str:
+        """Returns the key of the ranking's view in `medians`, if there is one.
+
+        `report` is the id of the run that holds it, and `overall` says whether `medians` has a
+        ranking over all problems.
+        """
         runs = runs_page(experiment.experiment_id, self._key)
-        # With one seed a variant, the runs' own curves are the medians.
-        curves = {"": runs}
+        # With one problem and one seed a variant, the runs themselves are the ranking.
+        pages, ranking, links = {"": runs}, "", []
         if medians:
-            curves = {
-                one.problem.label: self._medians_view(medians, one) for one in bases[:MOST_PROBLEMS]
-            }
-        links = [
-            f"[{as_markdown(label) if len(curves) > 1 else 'Median convergence curves'}]"
-            f"({page}&compareRunsMode=CHART)"
-            for label, page in curves.items()
-        ]
-        lead = "Median convergence curves: " if len(curves) > 1 else ""
+            views = {b.problem.label: self._medians_view(medians, b) for b in bases[:MOST_PROBLEMS]}
+            pages = {label: runs_page(medians.experiment_id, key) for label, key in views.items()}
+            ranking = self._overall_view(medians) if overall else next(iter(views.values()))
+            links.append(f"[Ranking]({runs_page(medians.experiment_id, ranking)})")
+        links.append(f"[All runs]({runs})")
         if report:
             links.append(f"[Report]({artifact_page(experiment.experiment_id, report, REPORT)})")
-        self._describe(experiment, lead + " · ".join(links))
-        if medians:
-            self._describe(medians, f"Each row is a variant's median. [All runs]({runs})")
+        if races:
+            links.append(f"[Tuning]({runs_page(races.experiment_id, self._races_view(races))})")
+        curves = [
+            f"[{as_markdown(label) if len(pages) > 1 else 'Median convergence curves'}]"
+            f"({page}&compareRunsMode=CHART)"
+            for label, page in pages.items()
+        ]
+        links.append("Median convergence curves: " * (len(pages) > 1) + " · ".join(curves))
+        for one in filter(None, (experiment, medians, races)):
+            self._describe(one, " · ".join(links))
+        opening = f"{medians.experiment_id} {ranking}" if medians else ""
+        self._set(experiment, RANKING_TAG + self._key, opening)
+        return ranking
 
     def forget(self, experiment: Experiment, former: str) -> None:
         """Take away what the folder left under the key that it had before it was moved."""
         for tag in experiment.tags:
-            if tag.startswith((VIEW_TAG + former, LINKS_TAG + former)):
+            if tag.startswith((VIEW_TAG + former, LINKS_TAG + former, RANKING_TAG + former)):
                 self._client.delete_experiment_tag(experiment.experiment_id, tag)
 
     @property
@@ -94,7 +109,7 @@ class FrontPage:
             f"{problem.label} in {self._place}",
             tags=self._own | {PROBLEM_TAG: problem.digest},
             order=("rank", True),
-            scores=["rank", name, "gap", "seeds"],
+            scores=["rank", name, "gap", "ert", "seeds"],
             settings=self._settings,
             curves={
                 "gap": "median gap to the best known, over evaluations",
@@ -103,7 +118,34 @@ class FrontPage:
             shown="SHOW_ALL",
         )
         self._set(medians, VIEW_TAG + key, view)
-        return runs_page(medians.experiment_id, key)
+        return key
+
+    def _overall_view(self, medians: Experiment) -> str:
+        key = f"{self._key}-{ALL_PROBLEMS}"
+        view = saved_view(
+            f"All problems in {self._place}",
+            tags=self._own | {PROBLEM_TAG: ALL_PROBLEMS},
+            order=("rank", True),
+            scores=["rank", "mean_rank", "best_on", "problems", REACHED],
+            settings=["algorithm"],
+            curves={REACHED: "share of all targets reached, over evaluations"},
+            shown="SHOW_ALL",
+        )
+        self._set(medians, VIEW_TAG + key, view)
+        return key
+
+    def _races_view(self, races: Experiment) -> str:
+        view = saved_view(
+            self._place,
+            tags=self._own,
+            order=("tuned_gap", True),
+            scores=["default_gap", "tuned_gap", "p_holm"],
+            settings=["verdict", *self._manifest.swept],
+            curves={RACE_CURVE: "median gap of each stage of the race, over its runs"},
+            shown="SHOW_ALL",
+        )
+        self._set(races, VIEW_TAG + self._key, view)
+        return self._key
 
     def _describe(self, experiment: Experiment, links: str) -> None:
         """A line for each folder. A description that the user has edited is left as it is."""

@@ -27,6 +27,13 @@ class Logged:
     name: str
     view: str = ""  # the key of the study folder's saved view
     medians: str = ""  # the id of the experiment that holds the variants' medians
+    ranking: str = ""  # the key of that experiment's view of the variants' ranking
+    races: str = ""  # the id of the experiment that holds the races
+
+    @property
+    def first_page(self) -> tuple[str, str]:
+        """The experiment and the view to open."""
+        return (self.medians, self.ranking) if self.ranking else (self.experiment, self.view)
 
 
 def place_of(folder: Path, uri: str) -> str:
@@ -82,7 +89,7 @@ def _state(logged: Logged) -> list[list[object]] | None:
     path = database_file(logged.uri)
     if path is None or not path.is_file():
         return None
-    experiments = filter(None, (logged.experiment, logged.medians))
+    experiments = filter(None, (logged.experiment, logged.medians, logged.races))
     try:
         with connected(path) as database:
             return [list(database.execute(_STATE, [one]).fetchone()) for one in experiments]

@@ -1,66 +1,72 @@
-"""A run for each variant, with its median curve, in an experiment beside the study's.
+"""A run for each variant, with its rank and its median curve, in an experiment beside the study's.
 
 MLflow's UI averages a group of runs but knows no median, and gives colours only to runs. In an
 experiment of their own, these do not count among the study's runs.
 """
 
-import colorsys
 import math
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from cutexp.analysis.comparison import compare
+from cutexp.analysis.distributions import overall_distributions
 from cutexp.analysis.measures import quality_name
 from cutexp.analysis.results import ProblemResult, VariantResult, quartiles
-from cutexp.charts.chart import COLOURS
 from cutexp.files.digest import digest
-from cutexp.tracking.direct import EndedRun, Point
-from cutexp.tracking.logged_runs import (
-    COLOUR_TAG,
-    STATE_TAG,
-    LoggedRuns,
-    as_params,
-    now,
-    problem_tags,
-)
+from cutexp.tracking.colours import Colours
+from cutexp.tracking.direct import Point
+from cutexp.tracking.logged_runs import COLOUR_TAG, problem_tags
+from cutexp.tracking.summary_runs import SummaryRun
 
 MOST_VARIANTS = 100  # of a problem, the best; the UI loads no more at once
+ALL_PROBLEMS = "all"  # stands for a problem's digest
+REACHED = "targets_reached"
 
 
-def copy_medians(runs: LoggedRuns, results: list[ProblemResult]) -> None:
-    wanted = set()
+def median_runs(results: list[ProblemResult], colours: Colours) -> Iterator[SummaryRun]:
     for result in results:
         problem = problem_tags(result.label, result.basis.problem.digest)
-        rows = zip(result.variants[:MOST_VARIANTS], result.summary_rows(), strict=False)
-        for place, (variant, row) in enumerate(rows):
-            wanted.add(key := digest([result.label, variant.label]))
-            settings = {"problem": result.label, "algorithm": variant.entry.algorithm}
-            points = list(_points(result, variant, row))
-            tags = problem | {STATE_TAG: digest([points, problem, variant.entry.settings])}
-            tags[COLOUR_TAG] = _colour(place)
-            same = [one for one in runs.by_key[key] if one.tags[STATE_TAG] == tags[STATE_TAG]]
-            if logged := next((one for one in same if one.status == "FINISHED"), None):
-                runs.claim(logged, variant.label, tags)
-            else:
-                params = as_params(settings | variant.entry.settings)
-                whole = EndedRun("FINISHED", now(), now(), points, params)
-                logged = runs.add(key, variant.label, tags, whole, {})
-            runs.keep_only(key, logged)
-    for key in runs.by_key.keys() - wanted:
-        runs.keep_only(key, None)
+        for variant in result.variants[:MOST_VARIANTS]:
+            entry = variant.entry
+            yield SummaryRun(
+                digest([result.label, variant.label]),
+                variant.label,
+                problem | {COLOUR_TAG: colours.of(entry)},
+                {"problem": result.label, "algorithm": entry.algorithm} | entry.settings,
+                list(_points(result, variant, result.summary_row(variant))),
+            )
 
 
-def _colour(place: int) -> str:
-    """The UI's own are drawn at random, and often alike. Past the report's, hues lie far apart."""
-    if place < len(COLOURS):
-        return COLOURS[place]
-    channels = colorsys.hls_to_rgb(place * 0.618 % 1, 0.75, 0.6)
-    return "#" + bytes(round(255 * one) for one in channels).hex()
+def overall_runs(results: list[ProblemResult], colours: Colours) -> Iterator[SummaryRun]:
+    """The ranking over all problems. A variant that it leaves out has a row without a rank."""
+    comparison = compare(results)
+    if not (overall := comparison.overall):
+        return
+    curves = overall_distributions(results, comparison)
+    means = dict(zip(overall.labels, overall.mean_ranks.tolist(), strict=True))
+    places = sorted(enumerate(comparison.contenders), key=lambda p: means.get(p[1].name, math.inf))
+    for at, one in places[:MOST_VARIANTS]:
+        figures = {"best_on": float(sum(row.standings[at].best for row in comparison.rows))}
+        figures["problems"] = len(one.variants)
+        if one.name in means:
+            ahead = sum(mean < means[one.name] - 1e-9 for mean in means.values())
+            figures |= {"rank": ahead + 1.0, "mean_rank": means[one.name]}
+        points: list[Point] = [(key, float(value), 0) for key, value in figures.items()]
+        curve = zip(*curves.get(one.name, ((), ())), strict=True)
+        points += [(REACHED, float(share), int(step)) for step, share in curve]
+        tags = problem_tags("all problems", ALL_PROBLEMS) | {
+            COLOUR_TAG: colours.of(one.first.entry)
+        }
+        settings = {"algorithm": one.first.entry.algorithm}
+        yield SummaryRun(digest([one.name]), one.name, tags, settings, points)
 
 
 def _points(result: ProblemResult, variant: VariantResult, row: dict[str, Any]) -> Iterator[Point]:
     yield from (("rank", float(variant.rank), 0), ("seeds", float(row["runs"]), 0))
+    if row["ert"] is not None:
+        yield "ert", row["ert"], 0
     if not variant.curves:
         return
     basis = result.basis

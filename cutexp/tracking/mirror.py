@@ -17,11 +17,13 @@ from cutexp.analysis.results import ProblemResult, measure_study
 from cutexp.files.secrets import scrubbed
 from cutexp.study.records import RunRecord
 from cutexp.study.store import Store
-from cutexp.tracking.address import MEDIANS, database_file
+from cutexp.tracking.address import MEDIANS, RACES, database_file
+from cutexp.tracking.colours import Colours
 from cutexp.tracking.direct import DirectWriter, EndedRun, Point
 from cutexp.tracking.front_page import NOTE_TAG, REPORT, FrontPage
 from cutexp.tracking.last_logged import Logged, former_place, place_of
 from cutexp.tracking.logged_runs import (
+    COLOUR_TAG,
     NAME_TAG,
     STATE_TAG,
     LoggedRun,
@@ -30,12 +32,15 @@ from cutexp.tracking.logged_runs import (
     now,
     problem_tags,
 )
-from cutexp.tracking.medians import copy_medians
+from cutexp.tracking.medians import median_runs, overall_runs
+from cutexp.tracking.races import race_runs
 from cutexp.tracking.run_content import RELATIVE, RunContent
+from cutexp.tracking.summary_runs import SummaryRun, copy_summary_runs
 from cutexp.tracking.views import PROBLEM_TAG, folder_key
 
 SUMMARY, SUMMARY_NAME = "summary", "summary and report"
-SUMMARY_FILES = (REPORT, "summary.csv", "runs.csv", "config.yaml", "calls.csv")
+SUMMARY_FILES: tuple[str, ...] = (REPORT, "summary.csv", "runs.csv", "config.yaml", "calls.csv")
+SUMMARY_FILES += ("tuned.yaml", "tables/comparison.csv")
 LARGEST_FILE = 100_000_000
 PROGRESS = "evaluations_so_far"
 _STATUS = {"ok": "FINISHED", "infeasible": "FINISHED", "failed": "FAILED"}  # else KILLED
@@ -51,6 +56,7 @@ class Mirror:
         self._page, self._has_view = FrontPage(self.client, store.manifest, place), False
         self._runs = self._open(self.experiment)
         self._entries = {run: entry for entry in store.manifest.variants for run in entry.runs}
+        self._colours = Colours(store.manifest)
         self._contents: dict[str, tuple[int, RunContent]] = {}
         self._under_way: dict[str, tuple[LoggedRun, int]] = {}  # with the last step logged
 
@@ -91,23 +97,33 @@ class Mirror:
         self._settle_measures()
         self._put_others_away()
         summary = self._log_summary(state)
-        results, medians = self._results, None
-        name = self.experiment.name + MEDIANS
-        if any(len(variant.runs) > 1 for result in results for variant in result.variants):
-            medians = find_experiment(self.client, self._uri, name)
-            copy_medians(self._open(medians), results)
+        results, colours = self._results, self._colours
+        overall = list(overall_runs(results, colours))
+        seeded = any(len(variant.runs) > 1 for result in results for variant in result.variants)
+        rows = [*median_runs(results, colours), *overall] if seeded or overall else []
+        medians = self._log_beside(MEDIANS, rows)
+        races = self._log_beside(RACES, list(race_runs(results, self.store, colours)))
         bases = [result.basis for result in results]
         if len(bases) > 1 or not self._has_view:
             self._page.save_runs_view(self.experiment, bases)
         report = summary.id if (self.store.folder / REPORT).is_file() else None
-        self._page.finish(self.experiment, medians, bases, report)
+        ranking = self._page.finish(self.experiment, medians, races, bases, report, bool(overall))
         return Logged(
             scrubbed(self._uri),
             self.experiment.experiment_id,
             self.experiment.name,
             self._key,
             medians.experiment_id if medians else "",
+            ranking,
+            races.experiment_id if races else "",
         )
+
+    def _log_beside(self, suffix: str, rows: list[SummaryRun]) -> Experiment | None:
+        if not rows:
+            return None
+        experiment = find_experiment(self.client, self._uri, self.experiment.name + suffix)
+        copy_summary_runs(self._open(experiment), rows)
+        return experiment
 
     def _open(self, experiment: Experiment) -> LoggedRuns:
         if self._former:
@@ -227,7 +243,8 @@ class Mirror:
     def _tags(self, run: str) -> dict[str, str]:
         entry = self._entries[run]
         problem = problem_tags(self.store.manifest.problems[entry.problem], entry.problem)
-        return problem | {"algorithm": entry.algorithm, "variant": entry.label}
+        own = {"algorithm": entry.algorithm, "variant": entry.label}
+        return problem | own | {COLOUR_TAG: self._colours.of(entry)}
 
     def _settings(self, run: str) -> dict[str, object]:
         entry = self._entries[run]

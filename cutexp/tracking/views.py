@@ -14,6 +14,7 @@ from cutexp.files.digest import digest
 VIEW_TAG = "mlflow.sharedViewState."
 FOLDER_TAG, CURRENT = "cutexp.folder.", "current"  # with its key, on each run of a study folder
 PROBLEM_TAG = "cutexp.problem"
+RANKING_TAG = "cutexp.ranking."  # with a folder's key: the experiment and the view to open
 MOST_SETTINGS = 12  # columns
 
 
@@ -66,7 +67,7 @@ def _chart(metric: str, title: str) -> dict[str, Any]:
         "displayName": title,
         "xAxisKey": "step",
         "xAxisScaleType": "log",
-        "scaleType": "log" if metric == "gap" else "linear",
+        "scaleType": "log" if metric.endswith("gap") else "linear",
         "lineSmoothness": 0,
         "displayPoints": False,
         "yAxisKey": "metric",

@@ -87,7 +87,7 @@ def _plan(variant: Variant, maker: VariantMaker, tune: Tune) -> RacePlan:
     for problem in (one.problem for one in defaults if needs_pooled_box(one.problem)):
         raise InputError(
             f"Tuning compares hypervolumes, but {problem.name} has a simulator and no `box` to "
-            "measure them in. Give its file one. The report of an untuned study names a fitting box."
+            "measure them in. Give its file one. An untuned study's report names a box."
         )
     return RacePlan(variant, defaults, _ranges(variant, defaults, maker), tune)
 

@@ -1,20 +1,14 @@
 """What a study folder holds about its tuning. docs/study-folder.md gives the format."""
 
 import json
-import logging
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from cutexp.errors import StudyError
-from cutexp.files.atomic import write_whole
-from cutexp.files.packing import DamagedError, pack, unpack
-from cutexp.study.store import Store
+from cutexp.study.store import TUNING_FOLDER, Store
 
-log = logging.getLogger(__name__)
-
-FOLDER = "tuning"
 # The tiers of a run's loss. Its value is the evaluations, the quality, the violation, or 0.
 ON_TARGET, FEASIBLE, INFEASIBLE, FAILED = range(4)
 OUTCOMES = ("met the target", "ok", "infeasible", "failed")
@@ -57,25 +51,15 @@ class RaceRecord:
 
 
 def read_race(store: Store, key: str) -> RaceRecord | None:
-    path = store.home / FOLDER / f"{key}.bin"
-    try:
-        return RaceRecord(**unpack(path.read_bytes()))
-    except FileNotFoundError:
-        return None
-    except DamagedError as error:
-        log.warning("%s is unusable: %s. The study's command redoes it.", path, error)
-        return None
-
-
-def write_race(store: Store, race: RaceRecord) -> None:
-    write_whole(store.home / FOLDER / f"{race.key}.bin", pack(vars(race)))
+    plain = store.read_race(key)
+    return RaceRecord(**plain) if plain else None
 
 
 class Journal:
     """The loss and the seconds of each run of a race, a line each, in a file that only grows."""
 
     def __init__(self, store: Store) -> None:
-        self._path: Path = store.home / FOLDER / "losses.jsonl"
+        self._path: Path = store.folder / TUNING_FOLDER / "losses.jsonl"
         self._file: BinaryIO | None = None
         self.losses: dict[str, Loss] = {}
         self.seconds: dict[str, float] = {}

@@ -35,7 +35,6 @@ from cutexp.tuning.records import (
     Journal,
     Loss,
     RaceRecord,
-    write_race,
 )
 
 log = logging.getLogger(__name__)
@@ -184,7 +183,7 @@ class Tuner(Keeper):
     def _finish(self, active: ActiveRace) -> None:
         if not active.abandoned:
             self.finished[active.plan.key] = record = active.record()
-            write_race(self.store, record)
+            self.store.write_race(record.key, vars(record))
 
     def _store(self, run: ActiveRun) -> None:
         if run.error:

@@ -59,7 +59,7 @@ def case_of(problem: str, algorithm: str) -> tuner_peers.Case:
 def raced(problem: str, algorithm: str, folder: Path) -> dict[str, Any]:
     study = cutexp.run_study(
         f"problem={problem} algorithm={algorithm} budget={BUDGET} tune.runs={RUNS}".split(),
-        "cluster=none mlflow.enabled=false report=false".split(),
+        ["cluster=none", "mlflow.enabled=false", "report=false"],
         output=folder / "studies" / f"{problem}-{algorithm}",
     )
     (race,) = study.races

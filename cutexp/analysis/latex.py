@@ -1,0 +1,113 @@
+"""Tables for a paper. They need the booktabs package, and no other."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from cutexp.analysis.comparison import Comparison, Standing
+from cutexp.support.text_table import TextTable
+
+# What fits a page of the article class, in \footnotesize. A larger table is split.
+LINE_CHARACTERS, PAGE_ROWS = 84, 40
+FLOATS_AT_ONCE = 10  # LaTeX gives up when too many wait for a page
+_SPECIAL = {
+    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    "ε": r"$\varepsilon$",
+    "–": "--",
+    "µ": r"$\mu$",
+    "−": "$-$",
+    "↑": r"$\uparrow$",
+    "≤": r"$\leq$",
+    "≥": r"$\geq$",
+    "λ": r"$\lambda$",
+}
+_GREEK = re.compile(r"GREEK SMALL LETTER (?!OMICRON|FINAL)([A-Z]+)")
+# pdfLaTeX's default fonts lack the other letters and signs beyond ASCII.
+_PRINTABLE = re.compile(
+    r"[ -~]|[A-Za-z][\u0300-\u0304\u0306-\u0308\u030a-\u030c]|[cCsS]\u0327|[ßøØæÆłŁ°±×·’]"
+)
+
+
+def latex_table(table: TextTable, caption: str) -> str:
+    alignment = "".join(
+        "l" if at in table.text_columns else "r" for at in range(len(table.headers))
+    )
+    rows = [_line(list(map(escaped, cells))) for cells in table.rows]
+    return _float(caption, alignment, list(map(escaped, table.headers)), rows, [])
+
+
+def latex_comparison(comparison: Comparison) -> str:
+    tables: list[str] = []
+    for columns in _column_groups(comparison):
+        for start in range(0, len(comparison.rows), PAGE_ROWS):
+            lines = [
+                _line([escaped(row.title), *(_cell(row.standings[at]) for at in columns)])
+                for row in comparison.rows[start : start + PAGE_ROWS]
+            ]
+            if comparison.footer and start + PAGE_ROWS >= len(comparison.rows):
+                cut = ([row[0], *(row[at + 1] for at in columns)] for row in comparison.footer)
+                lines += [r"\midrule", *(_line(list(map(escaped, cells))) for cells in cut)]
+            headers = ["problem", *(escaped(comparison.headers[at]) for at in columns)]
+            caption = "The comparison, continued." if tables else comparison.caption
+            style = [r"\footnotesize", r"\setlength{\tabcolsep}{4pt}"]
+            tables.append(_float(caption, "l" + "r" * len(columns), headers, lines, style))
+            tables[-1] += "\\clearpage\n" * (len(tables) % FLOATS_AT_ONCE == 0)
+    return "\n".join(tables)
+
+
+def escaped(text: str) -> str:
+    text = unicodedata.normalize("NFC", re.sub(r"[\s\x00-\x1f]+", " ", text))
+    return "".join(_SPECIAL.get(sign) or _printable(sign) for sign in text)
+
+
+def _printable(sign: str) -> str:
+    if _PRINTABLE.fullmatch(unicodedata.normalize("NFD", sign)):
+        return sign
+    greek = _GREEK.fullmatch(unicodedata.name(sign, ""))
+    known = greek and "α" <= sign <= "ω"
+    return f"$\\{greek[1].lower()}$" if greek and known else f"{{[}}U+{ord(sign):04X}]"
+
+
+def _column_groups(comparison: Comparison) -> Iterator[list[int]]:
+    room = LINE_CHARACTERS - max(12, *(len(row.title) for row in comparison.rows))
+    group, used = list[int](), 0.0
+    for at, header in enumerate(comparison.headers):
+        cells = (row.standings[at] for row in comparison.rows)
+        width = 2 + max(len(header), *(len(c.text) + 0.7 * len(c.spread_text) + 3 for c in cells))
+        if group and used + width > room:
+            yield group
+            group, used = [], 0.0
+        group, used = [*group, at], used + width
+    yield group
+
+
+def _cell(standing: Standing) -> str:
+    text = escaped(re.sub(r"^-", "−", standing.text))
+    text = rf"\textbf{{{text}}}" if standing.best else text
+    text += rf" {{\tiny {standing.spread_text}}}" * bool(standing.spread_text)
+    return text + (f" ${standing.sign.replace('−', '-')}$" if standing.sign else "")
+
+
+def _line(cells: list[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
+def _float(
+    caption: str, columns: str, headers: list[str], lines: list[str], style: list[str]
+) -> str:
+    return "\n".join(
+        [
+            *(r"\begin{table}", r"\centering", rf"\caption{{{escaped(caption)}}}", *style),
+            *(rf"\begin{{tabular}}{{{columns}}}", r"\toprule", _line(headers), r"\midrule"),
+            *lines,
+            *(r"\bottomrule", r"\end{tabular}", r"\end{table}", ""),
+        ]
+    )
