@@ -1,6 +1,7 @@
 """The manual's examples run, its links lead somewhere, and it names every setting."""
 
 import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,7 @@ from cutexp.problems.formula import FUNCTIONS
 from cutexp.problems.schema import ProblemFile, Variable
 from cutexp.problems.simulator_schema import Simulator
 from cutexp.study.settings import KEYS
-from tests.support import QUICK, ROOT
+from tests.support import QUICK, ROOT, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -54,6 +55,26 @@ def test_the_experiment_file_runs(cli):
 def test_python_examples_print_a_table(example, capsys):
     exec(example, {})
     assert len(capsys.readouterr().out.splitlines()) >= 2
+
+
+def test_the_way_from_a_new_algorithm_to_a_rerun(cli):
+    names = ("conf/algorithm/walk.yaml", "conf/experiment/paper.yaml")
+    for name, text in zip(names, examples("comparing", "yaml"), strict=True):
+        write(name, text)
+    write("conf/algorithm/walk.py", examples("comparing", "python")[0])
+    write("theirs.csv", examples("comparing", "csv")[0])
+    smaller = ("problem=wang,suite/g04", "algorithm=walk", "budget=100", "seeds=2", "tune.runs=40")
+    more = {
+        "--config-dir": ("-m", *smaller, *QUICK),
+        "report": ("--figures", "none"),
+        "rerun": QUICK,
+    }
+    for line in examples("comparing", "sh"):
+        arguments = shlex.split(line)[3:]
+        outcome = cli(*arguments, *more.get(arguments[0], ()))
+        assert outcome.code == 0, outcome.err
+    assert "The bits agree" in outcome.out
+    assert "their_ga" in Path("joined/tables/comparison.tex").read_text().replace("\\", "")
 
 
 def test_every_setting_is_named():

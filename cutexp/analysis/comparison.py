@@ -73,9 +73,9 @@ class Comparison:
         )
         if len(self.contenders) > 1:
             text += (
-                f" {BETTER} is significantly better than {self.control.name}, {WORSE} is worse, and "
-                f"{LEVEL} is not told apart, by Mann–Whitney tests at {ALPHA:.0%} with Holm's "
-                "correction within each problem."
+                f" {BETTER} is significantly better than {self.control.name}, {WORSE} is worse, "
+                f"and {LEVEL} is not told apart, by Mann–Whitney tests at {ALPHA:.0%} with "
+                "Holm's correction within each problem."
             )
         if any(self.duels):
             text += " Wilcoxon's p is for signed ranks over the problems, with Holm's correction."

@@ -1,6 +1,7 @@
 """Writes a study in IOHprofiler's format, which IOHanalyzer and iohinspector read."""
 
 import json
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -44,7 +45,7 @@ def _write_function(
     table = f"data_{_function(at, result)}/IOHprofiler_f{at + 1}_DIM{dimension}.dat"
     lines, summaries = [], []
     for rows in runs:
-        lines += [HEADER, *(f"{count:.0f} {sign * loss + 0.0!r}" for count, loss in rows.tolist())]
+        lines += [HEADER, *(f"{n:.0f} {sign * loss + 0.0!r}" for n, loss in _distinct_end(rows))]
         count, loss = rows[rows[:, 1].argmin()].tolist()
         best = {"evals": int(count), "y": sign * loss + 0.0, "x": []}
         summaries.append({"instance": 1, "evals": int(rows[-1, 0]), "best": best})
@@ -54,6 +55,17 @@ def _write_function(
     content["scenarios"] = [{"dimension": dimension, "path": table, "runs": summaries}]
     write_whole(path.parent / table, "\n".join([*lines, ""]))
     write_whole(path, json.dumps(content, indent=1))
+
+
+def _distinct_end(rows: Floats) -> list[list[float]]:
+    """The last row's value moves by one bit, where it only repeats the one before.
+
+    iohinspector drops such a row, and with it the run's length, or else takes it for the hit.
+    """
+    listed: list[list[float]] = rows.tolist()
+    if len(listed) > 1 and listed[-1][1] == listed[-2][1]:
+        listed[-1][1] = math.nextafter(listed[-1][1], -math.inf)
+    return listed
 
 
 def _rows(

@@ -88,9 +88,8 @@ class JoinedStore(Store):
             record.measure_in(common.box)
         elif own is None or own.box != common.box:
             final = common.box.hypervolume(record.objectives) if record.has_front else 0.0
-            return FinalResult(
-                **vars(record) | {"marks": record.marks[-1:], "curve": np.array([final])}
-            )
+            ended = replace(record, marks=record.marks[-1:], curve=np.array([final]))
+            return FinalResult(**vars(ended))
         return record
 
     def write_run(self, run: str, record: RunRecord) -> None:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class OutsideTable:
     """A row for each run with its `best`, or for each point of a run's front."""
 
     def __init__(self, path: Path, sheet: str | None, decimal: Mark | None) -> None:
-        self._table = table = read_table(path, KEYS, sheet, decimal)
+        self._table = table = _read_every_row(path, sheet, decimal)
         self.source, (problem, algorithm, seed) = path.name, table.find_all(KEYS)
         self._columns = {name: table.find_all([name])[0] for name in _OPTIONAL if table.has(name)}
         self._taken = {problem, algorithm, seed, *self._columns.values()}
@@ -110,6 +111,12 @@ class OutsideTable:
         if column not in self._numbers:
             self._numbers[column] = self._table.numbers(column)
         return self._numbers[column]
+
+
+def _read_every_row(path: Path, sheet: str | None, decimal: Mark | None) -> Table:
+    """The reader drops rows that look like a sum or a count of others, as a run's seed may."""
+    with patch("cutexp.tables.reader.without_summaries", lambda rows, *_: rows):
+        return read_table(path, KEYS, sheet, decimal)
 
 
 def _names(table: Table, column: int) -> list[str]:

@@ -71,7 +71,7 @@ def judge_overall(
     labels, means = [one.name for one in ranked], blocks.mean(axis=0)
     test = friedman(blocks) if len(ranked) > 2 and len(families) > 1 else None
     if len(ranked) == 2:
-        between = duel(*ranked, results)
+        between = duel(ranked[0], ranked[1], results)
         opening, (verdict, differs) = _tally(labels, between), _by_wilcoxon(labels, between)
     else:
         opening, (verdict, differs) = _leaders(labels, means), _by_friedman(labels, test, families)

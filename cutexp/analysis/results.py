@@ -176,13 +176,17 @@ def _measure_problem(store: Store, problem: str) -> ProblemResult:
     variants = [variant for variant in variants if variant.runs]
     if by_time := _share_a_target(variants):
         _score_by_time(variants)
-    variants.sort(key=_standing)
+    label = store.manifest.problems[problem]
+    return ProblemResult(basis, reference, pooled, ranked(variants), label, by_time)
+
+
+def ranked(variants: list[VariantResult]) -> list[VariantResult]:
+    """The best first, each with its rank set."""
+    variants = sorted(variants, key=_standing)
     for place, variant in enumerate(variants):
         tied = place and _standing(variant) == _standing(variants[place - 1])
         variant.rank = variants[place - 1].rank if tied else place + 1
-    return ProblemResult(
-        basis, reference, pooled, variants, store.manifest.problems[problem], by_time
-    )
+    return variants
 
 
 def _with_outside(store: Store, problem: str, known: Candidates) -> Floats:

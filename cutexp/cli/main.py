@@ -31,7 +31,6 @@ VERBS += ("export", "rerun")
 HELP = """\
 usage: cutexp [-m] [--config-dir DIR] [--cfg] [KEY=VALUE ...]   run a study
        cutexp COMMAND [--help] ...
-
   cutexp solve jabri --limit "wear <= 5"
   cutexp +experiment=jabri_sweep
   cutexp -m problem=./my.yaml algorithm=ga,sa algorithm.population=50,200
@@ -51,8 +50,7 @@ commands:
   plan       write a run sheet of trial cuts
   next       the next cuts to make, from the sheet so far
   recommend  what to set on the machine, from a study
-  report     write a study's report again, or join several, with figures for a paper
-  export     write a study's runs in IOHprofiler's format
+  report     write a study's report again, or join several; `export` its runs
   rerun      repeat a study from its folder, and say whether the bits agree
   dashboard  open MLflow's view of the studies
 """

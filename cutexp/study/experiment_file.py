@@ -29,6 +29,11 @@ def _text(dumper: yaml.SafeDumper, text: Any) -> yaml.Node:
     return dumper.represent_scalar("tag:yaml.org,2002:str", str(text), style)
 
 
+def _other(dumper: yaml.SafeDumper, value: Any) -> yaml.Node:
+    """What a Python program may give as a setting, such as a NumPy number or a path."""
+    return dumper.represent_data(value.item() if isinstance(value, np.generic) else str(value))
+
+
 def _list(dumper: yaml.SafeDumper, items: list[Any]) -> yaml.Node:
     in_one_line = not any(isinstance(item, dict) for item in items)
     return dumper.represent_sequence("tag:yaml.org,2002:seq", items, in_one_line)
@@ -36,8 +41,7 @@ def _list(dumper: yaml.SafeDumper, items: list[Any]) -> yaml.Node:
 
 _Dumper.add_representer(str, _text)
 _Dumper.add_representer(list, _list)
-_Dumper.add_multi_representer(np.generic, lambda dumper, value: dumper.represent_data(value.item()))
-_Dumper.add_multi_representer(object, _text)
+_Dumper.add_multi_representer(object, _other)
 
 
 def yaml_text(content: Any) -> str:

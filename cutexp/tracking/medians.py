@@ -56,9 +56,8 @@ def overall_runs(results: list[ProblemResult], colours: Colours) -> Iterator[Sum
         points: list[Point] = [(key, float(value), 0) for key, value in figures.items()]
         curve = zip(*curves.get(one.name, ((), ())), strict=True)
         points += [(REACHED, float(share), int(step)) for step, share in curve]
-        tags = problem_tags("all problems", ALL_PROBLEMS) | {
-            COLOUR_TAG: colours.of(one.first.entry)
-        }
+        tags = problem_tags("all problems", ALL_PROBLEMS)
+        tags[COLOUR_TAG] = colours.of(one.first.entry)
         settings = {"algorithm": one.first.entry.algorithm}
         yield SummaryRun(digest([one.name]), one.name, tags, settings, points)
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.linalg import lapack
 
-from cutexp.support.arrays import Floats, Points
+from cutexp.support.arrays import Floats, Ints, Points
 
 FIRST_LENGTH, FIRST_NOISE = 0.5, 0.3  # the prior's medians, with scores of unit variance
 PRIOR_DEVIATION = 1.2  # of each hyperparameter's logarithm
@@ -24,7 +24,7 @@ class ScoreModel:
         self._prior = np.log([*[FIRST_LENGTH] * settings, FIRST_NOISE])
         self._logs = self._prior.copy()  # of the lengths, and of one run's noise variance
 
-    def fit(self, points: Points, scores: Floats, counts: Floats, steps: int) -> None:
+    def fit(self, points: Points, scores: Floats, counts: Ints, steps: int) -> None:
         """Each score is a mean over `counts` runs. The steps follow Rprop (Riedmiller 1994)."""
         self._points, self._mean = points, float(scores.mean())
         self._scores = scores - self._mean
@@ -68,7 +68,7 @@ class ScoreModel:
             effects.append(((self.mean(mixed) - usual) ** 2).mean())
         return np.array(effects) / (sum(effects) or 1.0)
 
-    def _solve(self, counts: Floats) -> Floats:
+    def _solve(self, counts: Ints) -> Floats:
         covariance = self._covariance(self._points)
         noise = np.diag((LEAST_NOISE + np.exp(self._logs[-1])) / counts + 1e-8)
         factor, _ = lapack.dpotrf(covariance + noise, lower=True)

@@ -156,7 +156,8 @@ class Race:
         owners, ranks = self._ranks(range(len(self.entries)))
         tried, places, counts = np.unique(owners, return_inverse=True, return_counts=True)
         points = np.array(self._points)[tried]
-        self._model.fit(points, np.bincount(places, ndtri(ranks)) / counts, 1.0 * counts, steps)
+        scores = np.bincount(places, ndtri(ranks)) / counts
+        self._model.fit(points, scores, counts, steps)
         order = np.argsort(self._model.mean(points).round(9), kind="stable")
         return list(tried[order].tolist())
 

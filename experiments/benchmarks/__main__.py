@@ -4,7 +4,7 @@ import argparse
 import os
 from importlib import import_module
 
-PARTS = ("single_runs", "workers", "waiting", "sweeps", "floors", "regression")
+PARTS = ("single_runs", "workers", "waiting", "sweeps", "floors", "regression", "tuning_cost")
 
 
 def main() -> None:

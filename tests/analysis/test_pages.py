@@ -49,6 +49,11 @@ def test_a_report_across_problems_with_figures_for_a_paper(cli, page):
     cli("-m", problems, "algorithm=nsga2,pso,random", "seeds=2", "budget=1500", "name=s", *HERE)
     assert open_report(page, "outputs/s")[0] == "Critical-difference diagram"
     assert "Friedman" in page.locator(".answer").inner_text()
+    assert page.locator(".comparison").bounding_box()["y"] < 300
+    assert page.locator(".comparison tr:has(strong)").count() == 5
+    assert page.locator("details[open]").count() == 0
+    page.locator(".comparison").get_by_role("link", name="srn").click()
+    expect(page.locator("details[open] .plot").first).to_be_visible()
     Path("outputs/s/report.html").unlink()
     assert cli("report", "outputs/s").code == 0
     assert Path("outputs/s/report.html").exists()

@@ -78,9 +78,9 @@ def test_a_second_driver_is_refused(cli):
 
 @pytest.mark.parametrize("command", [(*SMALL, *QUICK), ("report", "s"), ("recommend", "s")])
 def test_a_newer_format_is_refused_untouched(cli, command):
-    manifest = write("outputs/s/study.json", '{"format_version": 3}')
+    manifest = write("outputs/s/study.json", '{"format_version": 4}')
     result = cli(*command)
-    assert (result.code, "format version 3" in result.err) == (2, True)
+    assert (result.code, "format version 4" in result.err) == (2, True)
     assert list(manifest.parent.iterdir()) == [manifest]
 
 

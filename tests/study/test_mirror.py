@@ -240,7 +240,7 @@ def test_a_working_folder_goes_on_elsewhere(study, tmp_path, monkeypatch, how):
         shutil.rmtree(old)
     study("seeds=2")
     assert_mirrored_once("s")
-    summary = ["config.yaml", "runs.csv", "summary.csv"]
+    summary = ["comparison.csv", "config.yaml", "runs.csv", "summary.csv"]
     assert sorted(artifacts()) == [summary, *[["front.csv", "front.png"]] * 2]
     assert contents(old) == ({} if how == "move" else before)
     assert {path.name for path in tmp_path.iterdir()} <= {old.name, new.name}
