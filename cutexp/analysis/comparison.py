@@ -98,7 +98,7 @@ class Comparison:
                 ["mean rank", *(f"{ranks[n]:.2f}" if n in ranks else "–" for n in self.names)]
             )
         if any(self.duels):
-            rows.append(["Wilcoxon's p", *(figure(one.p, 2) if one else "" for one in self.duels)])
+            rows.append(["Wilcoxon's p", *(_duel_text(one) if one else "" for one in self.duels)])
         return rows
 
     def brief_table(self) -> TextTable:
@@ -126,6 +126,10 @@ class Comparison:
 
     def _best_on(self, row: ComparedProblem) -> list[str]:
         return [name for name, one in zip(self.names, row.standings, strict=True) if one.best]
+
+
+def _duel_text(found: Duel) -> str:
+    return f"{figure(found.p, 2)} {LEVEL if found.p >= ALPHA else BETTER if found.ahead else WORSE}"
 
 
 def compare(results: list[ProblemResult], control_name: str | None = None) -> Comparison:

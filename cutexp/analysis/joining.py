@@ -146,6 +146,8 @@ class JoinedStore(Store):
             basis = self._bases[key]
             if sign is not None and (basis.problem.signs != sign).any():
                 raise InputError(f"{table.source}: the direction of {title} is not the study's.")
+            if name in self._origins[key]:
+                raise InputError(f"{table.source} has two names for {self._labels[key]}. Use one.")
             self._origins[key].append(name)
             runs = table.runs_of(
                 title, self._units.get(key) or _units_of(basis), basis.problem.signs

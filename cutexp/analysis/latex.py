@@ -4,11 +4,14 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from cutexp.analysis.comparison import Comparison, Standing
+from cutexp.analysis.comparison import ComparedProblem, Comparison, Standing
+from cutexp.study.records import SIGNIFICANT_DIGITS
 from cutexp.support.text_table import TextTable
+from cutexp.support.wording import figure
 
-# What fits a page of the article class, in \footnotesize. A larger table is split.
-LINE_CHARACTERS, PAGE_ROWS = 84, 40
+# What fits a page of the article class, in \scriptsize. A larger table is split.
+LINE_CHARACTERS, PAGE_ROWS = 88, 25
+FEWEST_DIGITS = 4
 FLOATS_AT_ONCE = 10  # LaTeX gives up when too many wait for a page
 _SPECIAL = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -49,15 +52,16 @@ def latex_comparison(comparison: Comparison) -> str:
     for columns in _column_groups(comparison):
         for start in range(0, len(comparison.rows), PAGE_ROWS):
             lines = [
-                _line([escaped(row.title), *(_cell(row.standings[at]) for at in columns)])
+                line
                 for row in comparison.rows[start : start + PAGE_ROWS]
+                for line in _lines(row, columns)
             ]
             if comparison.footer and start + PAGE_ROWS >= len(comparison.rows):
                 cut = ([row[0], *(row[at + 1] for at in columns)] for row in comparison.footer)
                 lines += [r"\midrule", *(_line(list(map(escaped, cells))) for cells in cut)]
-            headers = ["problem", *(escaped(comparison.headers[at]) for at in columns)]
+            headers = ["problem", *(escaped(comparison.names[at]) for at in columns)]
             caption = "The comparison, continued." if tables else comparison.caption
-            style = [r"\footnotesize", r"\setlength{\tabcolsep}{4pt}"]
+            style = [r"\scriptsize", r"\setlength{\tabcolsep}{3pt}"]
             tables.append(_float(caption, "l" + "r" * len(columns), headers, lines, style))
             tables[-1] += "\\clearpage\n" * (len(tables) % FLOATS_AT_ONCE == 0)
     return "\n".join(tables)
@@ -79,9 +83,10 @@ def _printable(sign: str) -> str:
 def _column_groups(comparison: Comparison) -> Iterator[list[int]]:
     room = LINE_CHARACTERS - max(12, *(len(row.title) for row in comparison.rows))
     group, used = list[int](), 0.0
-    for at, header in enumerate(comparison.headers):
-        cells = (row.standings[at] for row in comparison.rows)
-        width = 2 + max(len(header), *(len(c.text) + 0.7 * len(c.spread_text) + 3 for c in cells))
+    medians = [_medians(row) for row in comparison.rows]
+    for at, header in enumerate(comparison.names):
+        cells = (texts[at] for texts in medians)
+        width = 1.5 + max(len(header), *(len(text) + 1.5 for text in cells))
         if group and used + width > room:
             yield group
             group, used = [], 0.0
@@ -89,10 +94,27 @@ def _column_groups(comparison: Comparison) -> Iterator[list[int]]:
     yield group
 
 
-def _cell(standing: Standing) -> str:
-    text = escaped(re.sub(r"^-", "−", standing.text))
+def _medians(row: ComparedProblem) -> list[str]:
+    """With the fewest digits, from four on, that keep the best apart from the others."""
+    for digits in range(FEWEST_DIGITS, SIGNIFICANT_DIGITS + 1):
+        texts = [o.text if o.median is None else figure(o.median, digits) for o in row.standings]
+        pairs = list(zip(texts, row.standings, strict=True))
+        if {t for t, one in pairs if one.best}.isdisjoint(t for t, one in pairs if not one.best):
+            break
+    return texts
+
+
+def _lines(row: ComparedProblem, columns: list[int]) -> list[str]:
+    """The spreads stand beneath their medians, so that five or six columns fit a page."""
+    standings, texts = [row.standings[at] for at in columns], _medians(row)
+    spreads = [rf"{{\tiny {one.spread_text}}}" * bool(one.spread_text) for one in standings]
+    medians = _line([escaped(row.title), *(_cell(row.standings[at], texts[at]) for at in columns)])
+    return [f"{medians}[-2pt]", _line(["", *spreads])] if any(spreads) else [medians]
+
+
+def _cell(standing: Standing, median: str) -> str:
+    text = escaped(re.sub(r"^-", "−", median))
     text = rf"\textbf{{{text}}}" if standing.best else text
-    text += rf" {{\tiny {standing.spread_text}}}" * bool(standing.spread_text)
     return text + (f" ${standing.sign.replace('−', '-')}$" if standing.sign else "")
 
 

@@ -1,5 +1,6 @@
 """Reads a table of results that were made elsewhere."""
 
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -108,7 +109,11 @@ class OutsideTable:
         return [row for rows in self._rows[title].values() for row in rows]
 
     def _read(self, column: int) -> Floats:
+        """Programs write inf for a run without a result, which is the same as an empty cell."""
         if column not in self._numbers:
+            for cells in self._table.rows:
+                if str(cells[column]).lower().lstrip("+-−") in ("inf", "infinity", "∞"):
+                    cells[column] = ""
             self._numbers[column] = self._table.numbers(column)
         return self._numbers[column]
 
@@ -120,9 +125,17 @@ def _read_every_row(path: Path, sheet: str | None, decimal: Mark | None) -> Tabl
 
 
 def _names(table: Table, column: int) -> list[str]:
-    names = table.texts(column)
+    names = [unicodedata.normalize("NFC", name) for name in table.texts(column)]
     if "" in names:
         raise InputError(f"{table.place(names.index(''), column)} is empty.")
+    spellings: dict[str, str] = {}
+    for name in dict.fromkeys(names):
+        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        if spellings.setdefault(plain, name) != name:
+            raise InputError(
+                f"{table.place(names.index(name), column)}: '{name}' may be '{spellings[plain]}'. "
+                "Spell them alike, or give them names that differ more."
+            )
     return names
 
 

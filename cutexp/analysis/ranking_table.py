@@ -40,4 +40,4 @@ def _whole(evaluations: float | None) -> str:
 
 
 def _spread(row: dict[str, Any]) -> str:
-    return "–" if row["q1"] is None or row["q3"] is None else f"{row['q3'] - row['q1']:.2g}"
+    return "–" if row["q1"] is None or row["q3"] is None else figure(row["q3"] - row["q1"], 2)

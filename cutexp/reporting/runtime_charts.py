@@ -11,7 +11,7 @@ from cutexp.reporting.comparison_charts import MOST_DRAWN, coloured
 from cutexp.support.arrays import Floats
 from cutexp.support.wording import percent
 
-X, Y = Axis("evaluations", log=True), Axis("targets reached", percent=True, span=(0, 1.02))
+X, Y = Axis("evaluations", log=True), Axis("targets reached", percent=True)
 
 
 def distribution_chart(result: ProblemResult) -> list[Chart]:

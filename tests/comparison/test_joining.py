@@ -77,7 +77,7 @@ def test_simulators_without_a_box_get_a_common_one():
 
 
 def test_a_table_alone_with_directions_fronts_and_empty_results():
-    rows = [("up", n, 0, x, "max", "", "") for n, x in (("a", 1), ("b", 2), ("c", ""))]
+    rows = [("up", n, 0, x, "max", "", "") for n, x in (("a", 1), ("b", 2), ("c", "-inf"))]
     rows += [("two", n, 0, "", "", x + d, 1 - x) for n, d in (("a", 0), ("b", 0.1)) for x in (0, 1)]
     report = joined(results_table(rows, header="problem,algorithm,seed,best,direction,cost,time"))
     assert report.comparison.best.tolist() == ["b", "a"]
@@ -92,6 +92,7 @@ def test_a_table_alone_with_directions_fronts_and_empty_results():
         ("problem,algorithm,seed,value\np,a,0,1", "needs a column 'best'"),
         ("problem,algorithm,seed,best\np,a,0,1\np,a,0,2", "rows 2 and 3"),
         ("problem,algorithm,seed,best\np,a,0,1\np,a,1,2\np,a,2,fast", "'fast' is not a number"),
+        ("problem,algorithm,seed,best\np,ga,0,1\np,GA,1,2", "'GA' may be 'ga'"),
         ("problem,algorithm,seed,best\np,a,0.5,1", "whole number"),
         ("problem,algorithm,seed,best,direction\np,a,0,1,up", "write min or max"),
     ],
