@@ -49,7 +49,7 @@ class ComparedProblem:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ComparisonTable:
     contenders: list[Contender]
     control: Contender
     rows: list[ComparedProblem]
@@ -129,10 +129,10 @@ class Comparison:
 
 
 def _duel_text(found: Duel) -> str:
-    return f"{figure(found.p, 2)} {LEVEL if found.p >= ALPHA else BETTER if found.ahead else WORSE}"
+    return f"{figure(found.p, 2)} {(BETTER if found.ahead else WORSE) if found.differs else LEVEL}"
 
 
-def compare(results: list[ProblemResult], control_name: str | None = None) -> Comparison:
+def compare(results: list[ProblemResult], control_name: str | None = None) -> ComparisonTable:
     contenders = contenders_of(results)
     control = control_among(contenders, control_name)
     rows = [_compared(result, at, contenders, control) for at, result in enumerate(results)]
@@ -143,7 +143,7 @@ def compare(results: list[ProblemResult], control_name: str | None = None) -> Co
         if len(one.labels) > 1
     ]
     cautions += _too_few_seeds(results, contenders, control)
-    return Comparison(
+    return ComparisonTable(
         contenders, control, rows, _duels(results, contenders, control), overall, cautions
     )
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from cutexp.analysis.comparison import Comparison
+from cutexp.analysis.comparison import ComparisonTable
 from cutexp.analysis.results import ProblemResult
 from cutexp.analysis.runtimes import evaluation_grid, share_reached
 from cutexp.support.arrays import Floats
 
 
 def overall_distributions(
-    results: list[ProblemResult], comparison: Comparison
+    results: list[ProblemResult], comparison: ComparisonTable
 ) -> dict[str, tuple[Floats, Floats]]:
     """Evaluations and the share of targets reached, best first, over the ranked problems."""
     overall, by_name = comparison.overall, {one.name: one for one in comparison.contenders}

@@ -33,7 +33,7 @@ class OutsideBasis(ScoringBasis):
 
 
 @dataclass
-class _Part:
+class _SourcedVariant:
     """A variant, and where it came from."""
 
     source: str
@@ -53,7 +53,7 @@ class JoinedStore(Store):
         self._held: dict[str, RunRecord] = {}
         self._units: dict[str, dict[str, str]] = {}  # of problems that no study has, by column
         self._outside: dict[str, list[Floats]] = defaultdict(list)
-        self._parts: list[_Part] = []
+        self._parts: list[_SourcedVariant] = []
         self._origins: dict[str, list[str]] = defaultdict(list)  # each problem's sources
         names = [study.manifest.name for study in studies] + [table.source for table in tables]
         places = [str(study.folder) for study in studies] + [table.source for table in tables]
@@ -133,7 +133,7 @@ class JoinedStore(Store):
             if same:
                 same.entry = replace(same.entry, runs=same.entry.runs | entry.runs)
             else:
-                self._parts.append(_Part(name, entry))
+                self._parts.append(_SourcedVariant(name, entry))
 
     def _add_table(self, name: str, table: OutsideTable) -> None:
         assumed, unknown = [], []
@@ -199,7 +199,7 @@ class JoinedStore(Store):
             self._bases[key].notes.append(f"The objectives are the columns {listed(columns)}.")
         return key
 
-    def _part(self, source: str, problem: str, runs: list[OutsideRun]) -> _Part:
+    def _part(self, source: str, problem: str, runs: list[OutsideRun]) -> _SourcedVariant:
         ids = {"x" + digest([source, problem, one.algorithm, one.seed])[:15]: one for one in runs}
         for run, one in ids.items():
             self._held[run] = _record_of(one, self._bases[problem])
@@ -207,7 +207,7 @@ class JoinedStore(Store):
         budgets = [one.budget for one in runs if one.budget]
         settings = {"budget": max(budgets)} if budgets else {}
         seeds, name = {run: one.seed for run, one in ids.items()}, runs[0].algorithm
-        return _Part(source, VariantEntry(problem, name, name, settings, seeds))
+        return _SourcedVariant(source, VariantEntry(problem, name, name, settings, seeds))
 
     def _tell_problems_apart(self, sources: list[str]) -> None:
         counts = Counter(self._labels.values())
@@ -232,7 +232,7 @@ def _are_one(first: VariantEntry, second: VariantEntry) -> bool:
     return same or not first.runs.keys().isdisjoint(second.runs)
 
 
-def _labelled(parts: list[_Part]) -> list[VariantEntry]:
+def _labelled(parts: list[_SourcedVariant]) -> list[VariantEntry]:
     """A label that two sources use on one problem gets its source's name, on every problem."""
     counts = Counter((part.entry.problem, part.entry.label) for part in parts)
     shared = {label for (_, label), count in counts.items() if count > 1}

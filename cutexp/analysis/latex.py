@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from cutexp.analysis.comparison import ComparedProblem, Comparison, Standing
+from cutexp.analysis.comparison import ComparedProblem, ComparisonTable, Standing
 from cutexp.study.records import SIGNIFICANT_DIGITS
 from cutexp.support.text_table import TextTable
 from cutexp.support.wording import figure
@@ -47,19 +47,18 @@ def latex_table(table: TextTable, caption: str) -> str:
     return _float(caption, alignment, list(map(escaped, table.headers)), rows, [])
 
 
-def latex_comparison(comparison: Comparison) -> str:
+def latex_comparison(comparison: ComparisonTable) -> str:
+    names, footer = comparison.names, comparison.footer
+    rows = [(row, _medians(row)) for row in comparison.rows]
     tables: list[str] = []
-    for columns in _column_groups(comparison):
-        for start in range(0, len(comparison.rows), PAGE_ROWS):
-            lines = [
-                line
-                for row in comparison.rows[start : start + PAGE_ROWS]
-                for line in _lines(row, columns)
-            ]
-            if comparison.footer and start + PAGE_ROWS >= len(comparison.rows):
-                cut = ([row[0], *(row[at + 1] for at in columns)] for row in comparison.footer)
+    for columns in _column_groups(names, rows):
+        for start in range(0, len(rows), PAGE_ROWS):
+            page = rows[start : start + PAGE_ROWS]
+            lines = [line for row, medians in page for line in _lines(row, medians, columns)]
+            if footer and start + PAGE_ROWS >= len(rows):
+                cut = ([row[0], *(row[at + 1] for at in columns)] for row in footer)
                 lines += [r"\midrule", *(_line(list(map(escaped, cells))) for cells in cut)]
-            headers = ["problem", *(escaped(comparison.names[at]) for at in columns)]
+            headers = ["problem", *(escaped(names[at]) for at in columns)]
             caption = "The comparison, continued." if tables else comparison.caption
             style = [r"\scriptsize", r"\setlength{\tabcolsep}{3pt}"]
             tables.append(_float(caption, "l" + "r" * len(columns), headers, lines, style))
@@ -80,13 +79,13 @@ def _printable(sign: str) -> str:
     return f"$\\{greek[1].lower()}$" if greek and known else f"{{[}}U+{ord(sign):04X}]"
 
 
-def _column_groups(comparison: Comparison) -> Iterator[list[int]]:
-    room = LINE_CHARACTERS - max(12, *(len(row.title) for row in comparison.rows))
+def _column_groups(
+    names: list[str], rows: list[tuple[ComparedProblem, list[str]]]
+) -> Iterator[list[int]]:
+    room = LINE_CHARACTERS - max(12, *(len(row.title) for row, _ in rows))
     group, used = list[int](), 0.0
-    medians = [_medians(row) for row in comparison.rows]
-    for at, header in enumerate(comparison.names):
-        cells = (texts[at] for texts in medians)
-        width = 1.5 + max(len(header), *(len(text) + 1.5 for text in cells))
+    for at, name in enumerate(names):
+        width = 1.5 + max(len(name), *(len(medians[at]) + 1.5 for _, medians in rows))
         if group and used + width > room:
             yield group
             group, used = [], 0.0
@@ -104,9 +103,9 @@ def _medians(row: ComparedProblem) -> list[str]:
     return texts
 
 
-def _lines(row: ComparedProblem, columns: list[int]) -> list[str]:
+def _lines(row: ComparedProblem, texts: list[str], columns: list[int]) -> list[str]:
     """The spreads stand beneath their medians, so that five or six columns fit a page."""
-    standings, texts = [row.standings[at] for at in columns], _medians(row)
+    standings = [row.standings[at] for at in columns]
     spreads = [rf"{{\tiny {one.spread_text}}}" * bool(one.spread_text) for one in standings]
     medians = _line([escaped(row.title), *(_cell(row.standings[at], texts[at]) for at in columns)])
     return [f"{medians}[-2pt]", _line(["", *spreads])] if any(spreads) else [medians]

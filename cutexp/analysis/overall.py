@@ -8,6 +8,7 @@ import numpy as np
 from cutexp.analysis.contenders import Contender
 from cutexp.analysis.families import families_of, family_name
 from cutexp.analysis.results import ProblemResult, VariantResult
+from cutexp.analysis.shared_seeds import p_over_seeds
 from cutexp.analysis.statistics import ALPHA, Friedman, friedman, mid_ranks, signed_ranks
 from cutexp.support.arrays import Floats
 from cutexp.support.wording import counted, listed
@@ -27,6 +28,11 @@ class Duel:
     independent: int  # how many of the problems count as evidence
     p: float  # of Wilcoxon's signed-rank test
     ahead: bool  # whether the larger rank sum is the first one's
+    p_over_seeds: float | None
+
+    @property
+    def differs(self) -> bool:
+        return max(self.p, self.p_over_seeds or 0.0) < ALPHA
 
 
 @dataclass(frozen=True)
@@ -46,9 +52,10 @@ def duel(first: Contender, second: Contender, results: list[ProblemResult]) -> D
     independent = np.array([leads[family].mean() for family in families])
     decided = independent[independent != 0]
     ahead = bool(mid_ranks(np.abs(decided)) @ np.sign(decided) > 0)
-    counts = (int(one.sum()) for one in (leads > 0, leads == 0, leads < 0))
-    wins, ties, losses = counts
-    return Duel(wins, ties, losses, len(families), signed_ranks(independent), ahead)
+    wins, ties, losses = (int(one.sum()) for one in (leads > 0, leads == 0, leads < 0))
+    p = signed_ranks(independent)
+    check = _check([first, second], places, families) if p < ALPHA else None
+    return Duel(wins, ties, losses, len(families), p, ahead, check)
 
 
 def judge_overall(
@@ -74,12 +81,21 @@ def judge_overall(
         between = duel(ranked[0], ranked[1], results)
         opening, (verdict, differs) = _tally(labels, between), _by_wilcoxon(labels, between)
     else:
-        opening, (verdict, differs) = _leaders(labels, means), _by_friedman(labels, test, families)
+        opening, (verdict, differs) = (
+            _leaders(labels, means),
+            _by_friedman(labels, test, len(families), _check(ranked, places, families)),
+        )
     variations = _variations([results[at] for at in places], families)
     sentences = (f"Over {len(places)} problems, {opening}", variations, verdict)
     return Overall(
         labels, means, places, test, " ".join(filter(None, sentences)), differs
     ), cautions
+
+
+def _check(
+    contenders: list[Contender], places: list[int], families: list[list[int]]
+) -> float | None:
+    return p_over_seeds(contenders, [[places[at] for at in family] for family in families])
 
 
 def _complete_part(
@@ -136,6 +152,10 @@ def _by_wilcoxon(labels: list[str], between: Duel) -> tuple[str, bool]:
         return _too_few(FEWEST_FOR_TWO), False
     if between.p >= ALPHA:
         return f"Wilcoxon's signed-rank test finds no difference (p = {between.p:.2g}).", False
+    if not between.differs:
+        return _by_luck(
+            "Wilcoxon's signed-rank test", between.p, between.p_over_seeds or 1.0
+        ), False
     better = labels[0 if between.ahead else 1]
     return f"By Wilcoxon's signed-rank test, {better} is better (p = {between.p:.2g}).", True
 
@@ -148,15 +168,17 @@ def _leaders(labels: list[str], means: Floats) -> str:
 
 
 def _by_friedman(
-    labels: list[str], test: Friedman | None, families: list[list[int]]
+    labels: list[str], test: Friedman | None, independent: int, check: float | None
 ) -> tuple[str, bool]:
-    if test is None or len(families) < FEWEST_PROBLEMS:
+    if test is None or independent < FEWEST_PROBLEMS:
         return _too_few(FEWEST_PROBLEMS), False
     if test.p >= ALPHA:
         return (
             f"Friedman's test finds no difference between the variants (p = {test.p:.2g}).",
             False,
         )
+    if check is not None and check >= ALPHA:
+        return _by_luck("Friedman's test", test.p, check), False
     behind = test.mean_ranks - test.mean_ranks[0] >= test.critical_difference
     beaten = [label for label, far in zip(labels, behind, strict=True) if far]
     who = "they are" if test.mean_ranks[1] - test.mean_ranks[0] < 1e-9 else "it is"
@@ -164,6 +186,13 @@ def _by_friedman(
         f"The variants differ (Friedman's p = {test.p:.2g}). By Nemenyi's test {who} ahead of "
         f"{listed(beaten) if beaten else 'no single one of them'}."
     ), True
+
+
+def _by_luck(test: str, p: float, check: float) -> str:
+    return (
+        f"{test} gives p = {p:.2g}, but the problems share their seeds, and a test over the seeds "
+        f"finds no difference (p = {check:.2g}). Raise seeds."
+    )
 
 
 def _too_few(needed: int) -> str:

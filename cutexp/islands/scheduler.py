@@ -9,14 +9,12 @@ import math
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import Protocol
 
 from cutexp.islands import workers
 from cutexp.islands.active_run import ActiveRun
-from cutexp.islands.calls.broker import Broker, Log, Queue
-from cutexp.islands.checkpoint import Checkpoint
+from cutexp.islands.calls.broker import Broker, Queue
 from cutexp.islands.messages import SLICE, Call, Job, Reply, Step
+from cutexp.islands.observer import Observer, Tolerances
 from cutexp.islands.outcome import Outcome
 from cutexp.islands.own_algorithms import Relay
 from cutexp.islands.pool import Answered, Joined, Pool
@@ -27,21 +25,6 @@ from cutexp.problems.simulation.failure import too_many_failed
 
 SPARE_RETRIES = 10  # where no code of a user's runs in the worker, which dies for outside reasons
 GRACE = 1.0  # seconds past a time limit, and then a few calls' time, before work is taken to hang
-
-
-@dataclass(frozen=True)
-class Tolerances:
-    checkpoint_interval: float
-    time_limit: float | None
-    retries: int
-    max_failed_calls: int = 0
-
-
-class Observer(Protocol):
-    def checkpoint_of(self, job: Job) -> Checkpoint | None: ...
-    def log_of(self, problem: Problem) -> Log: ...
-    def keep(self, run: ActiveRun) -> None: ...
-    def advanced(self, scheduler: "Scheduler") -> None: ...
 
 
 class Scheduler:

@@ -1,6 +1,6 @@
 """report.html: one file, with plotly inside, that needs no network."""
 
-from cutexp.analysis.comparison import Comparison
+from cutexp.analysis.comparison import ComparisonTable
 from cutexp.analysis.gains import gains_table
 from cutexp.charts.chart import Chart
 from cutexp.charts.pages import templates
@@ -12,7 +12,7 @@ MOST_IN_MATRIX = 60  # variants
 
 
 def render_page(
-    manifest: Manifest, sections: list[Section], comparison: Comparison, across: list[Chart]
+    manifest: Manifest, sections: list[Section], comparison: ComparisonTable, across: list[Chart]
 ) -> str:
     pages = templates("cutexp.reporting")
     pages.filters["matrix"] = _matrix

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cutexp.analysis.comparison import Comparison
+from cutexp.analysis.comparison import ComparisonTable
 from cutexp.analysis.distributions import overall_distributions
 from cutexp.analysis.results import ProblemResult
 from cutexp.analysis.runtimes import FRONT_GAPS, GAPS, evaluation_grid, share_reached, target_gaps
@@ -30,7 +30,9 @@ def distribution_chart(result: ProblemResult) -> list[Chart]:
     return [Chart("ecdf", "Time to target (ECDF)", X, Y, series, caption)] if series else []
 
 
-def overall_distribution_chart(results: list[ProblemResult], comparison: Comparison) -> list[Chart]:
+def overall_distribution_chart(
+    results: list[ProblemResult], comparison: ComparisonTable
+) -> list[Chart]:
     curves = list(overall_distributions(results, comparison).items())[:MOST_DRAWN]
     if len(results) < 2 or not curves:
         return []

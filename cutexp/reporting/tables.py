@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from cutexp.analysis.comparison import BETTER, LEVEL, WORSE, Comparison
+from cutexp.analysis.comparison import BETTER, LEVEL, WORSE, ComparisonTable
 from cutexp.analysis.gains import Gain, gains_table
 from cutexp.analysis.latex import latex_comparison, latex_table
 from cutexp.analysis.results import ProblemResult
@@ -34,7 +34,7 @@ def write_tables(store: Store, texts: dict[str, str | None]) -> list[Path]:
     return [store.folder / FOLDER / name for name, text in texts.items() if text is not None]
 
 
-def comparison_tables(comparison: Comparison, gains: list[Gain]) -> dict[str, str | None]:
+def comparison_tables(comparison: ComparisonTable, gains: list[Gain]) -> dict[str, str | None]:
     races = {gain.race.key: gain.race for gain in gains}.values()
     runs = [{"race": r.key, "algorithm": r.algorithm} | row for r in races for row in r.rows()]
     caption = "What tuning gained, on seeds that it had not seen"
@@ -48,7 +48,7 @@ def comparison_tables(comparison: Comparison, gains: list[Gain]) -> dict[str, st
 
 
 def detail_tables(
-    results: list[ProblemResult], verdicts: list[Verdict], comparison: Comparison
+    results: list[ProblemResult], verdicts: list[Verdict], comparison: ComparisonTable
 ) -> dict[str, str | None]:
     ranks = None
     if overall := comparison.overall:
@@ -60,7 +60,7 @@ def detail_tables(
     }
 
 
-def mean_ranks_latex(comparison: Comparison) -> list[str]:
+def mean_ranks_latex(comparison: ComparisonTable) -> list[str]:
     if not (overall := comparison.overall):
         return []
     cells = [[a, f"{b:.2f}"] for a, b in zip(overall.labels, overall.mean_ranks, strict=True)]
@@ -72,7 +72,7 @@ def rows_as_csv(rows: list[dict[str, Any]]) -> str:
     return csv_text([headers, *([row.get(key) for key in headers] for row in rows)])
 
 
-def _comparison_csv(comparison: Comparison) -> str:
+def _comparison_csv(comparison: ComparisonTable) -> str:
     columns = [
         [csv_cell(header), *(_SIGNS.get(cell) or csv_cell(cell) for cell in cells)]
         for header, cells in comparison.columns()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from cutexp.analysis.comparison import Comparison, compare
+from cutexp.analysis.comparison import ComparisonTable, compare
 from cutexp.analysis.exports import write_run_tables
 from cutexp.analysis.gains import Gain, gains_on
 from cutexp.analysis.joining import JoinedStore
@@ -77,7 +77,7 @@ def _measured(store: Store) -> list[ProblemResult]:
 def _write(
     store: Store,
     results: list[ProblemResult],
-    comparison: Comparison,
+    comparison: ComparisonTable,
     page: bool,
     figures: str | None,
     announce: Callable[[Findings], None] | None,
@@ -107,7 +107,7 @@ def _findings(
     results: list[ProblemResult],
     verdicts: list[Verdict],
     gains: list[list[Gain]],
-    comparison: Comparison,
+    comparison: ComparisonTable,
 ) -> Findings:
     problems = [
         ProblemFindings(
@@ -130,7 +130,7 @@ def _write_report(
     results: list[ProblemResult],
     verdicts: list[Verdict],
     gains: list[list[Gain]],
-    comparison: Comparison,
+    comparison: ComparisonTable,
     figures: str | None,
 ) -> list[Path]:
     # Slow to import, so not before the findings are announced.

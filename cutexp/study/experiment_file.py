@@ -18,7 +18,7 @@ Locate = Callable[[str, str], str]  # from a key such as `problem` and a name, t
 _PLAIN = re.compile(r"([A-Za-z_]|\./)[\w./ +=-]*")
 
 
-class _Dumper(yaml.SafeDumper):
+class _ExperimentDumper(yaml.SafeDumper):
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
@@ -39,13 +39,13 @@ def _list(dumper: yaml.SafeDumper, items: list[Any]) -> yaml.Node:
     return dumper.represent_sequence("tag:yaml.org,2002:seq", items, in_one_line)
 
 
-_Dumper.add_representer(str, _text)
-_Dumper.add_representer(list, _list)
-_Dumper.add_multi_representer(object, _other)
+_ExperimentDumper.add_representer(str, _text)
+_ExperimentDumper.add_representer(list, _list)
+_ExperimentDumper.add_multi_representer(object, _other)
 
 
 def yaml_text(content: Any) -> str:
-    return yaml.dump(content, None, _Dumper, sort_keys=False, allow_unicode=True)
+    return yaml.dump(content, None, _ExperimentDumper, sort_keys=False, allow_unicode=True)
 
 
 def experiment_text(

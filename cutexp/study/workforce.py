@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 
+from cutexp.islands.observer import Tolerances
 from cutexp.islands.own_algorithms import Relay
 from cutexp.islands.pool import InlinePool, Pool
-from cutexp.islands.scheduler import Tolerances
 from cutexp.islands.workers import demand_of
 from cutexp.study.placement import settled
 from cutexp.study.settings import Settings

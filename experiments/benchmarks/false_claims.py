@@ -60,7 +60,8 @@ def _dealt(everything: VariantResult, place: int, hand: list[int]) -> VariantRes
 def claim_rates(
     pool: list[ProblemResult], names: int, seeds: int, studies: int
 ) -> dict[str, float]:
-    rng, claims = np.random.default_rng([names, seeds, len(pool)]), defaultdict(list)
+    rng = np.random.default_rng([names, seeds, len(pool)])
+    claims: dict[str, list[bool]] = defaultdict(list)
     for _ in range(studies):
         results = simulated(pool, names, seeds, rng)
         comparison = compare(results)
@@ -69,7 +70,7 @@ def claim_rates(
         signs = ({one.sign for one in row.standings} for row in comparison.rows)
         claims["a row's signs"] += [bool(row - {"", LEVEL}) for row in signs]
         claims["overall"].append(comparison.overall.differs)
-        claims["Wilcoxon's row"].append(any(one.p < ALPHA for one in comparison.duels if one))
+        claims["Wilcoxon's row"].append(any(one.differs for one in comparison.duels if one))
     return {verdict: float(np.mean(found)) for verdict, found in claims.items()}
 
 

@@ -106,16 +106,20 @@ def run(folder: Path) -> None:
         tests = [mann_whitney(case[at], case[0]) for case in cases]
         worse = sum(p < ALPHA and effect < 0.5 for p, effect in tests)
         better = sum(p < ALPHA and effect > 0.5 for p, effect in tests)
-        against = [mann_whitney(case[1], case[at])[1] - 0.5 for case in cases]
         print(
             f"{tuner}: mean rank {ranks[:, at - 1].mean():.2f}, gap ratio {ratio:.2f}, "
-            f"significantly better than the default in {better} and worse in {worse}; the race is "
-            f"ahead in {(medians[:, 1] < medians[:, at]).sum()} and behind in "
-            f"{(medians[:, 1] > medians[:, at]).sum()}, p = {signed_ranks(np.array(against)):.2g}"
+            f"significantly better than the default in {better} and worse in {worse}"
         )
         if tuner == "race":
             judge("tuned gap over the default's", ratio, most=0.5)
             judge("cases significantly worse", worse, most=2)
+        else:
+            leads = np.array([mann_whitney(case[1], case[at])[1] - 0.5 for case in cases])
+            ahead, behind = medians[:, 1] < medians[:, at], medians[:, 1] > medians[:, at]
+            print(
+                f"  the race is ahead in {ahead.sum()} and behind in {behind.sum()}; "
+                f"signed ranks of A12 give p = {signed_ranks(leads):.2g}"
+            )
 
 
 if __name__ == "__main__":

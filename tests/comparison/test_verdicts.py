@@ -60,6 +60,16 @@ def test_two_algorithms_get_wilcoxons_test():
     )
 
 
+@pytest.mark.parametrize("names", ["ab", "abc"])
+def test_seeds_that_are_lucky_on_every_problem_are_no_difference(names):
+    def overall(step):
+        runs = [(name, s, 10 + s + step * at) for at, name in enumerate(names) for s in range(6)]
+        return reported([(f"p{p}", *run) for p in range(10) for run in runs]).findings.overall
+
+    assert "a test over the seeds finds no difference" in overall(0.1)
+    assert "seeds" not in overall(10)
+
+
 def test_a_tie_in_mean_rank_is_a_tie():
     rows = [(at, n, 0, x) for at in range(6) for n, x in (("a", at % 2), ("b", 0.5), ("c", 3))]
     assert "a and b share the best mean rank, 1.50" in reported(rows).findings.overall
