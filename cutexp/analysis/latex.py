@@ -10,7 +10,7 @@ from cutexp.support.text_table import TextTable
 from cutexp.support.wording import figure
 
 # What fits a page of the article class, in \scriptsize. A larger table is split.
-LINE_CHARACTERS, PAGE_ROWS = 88, 25
+LINE_CHARACTERS, PAGE_ROWS = 85, 25
 FEWEST_DIGITS = 4
 FLOATS_AT_ONCE = 10  # LaTeX gives up when too many wait for a page
 _SPECIAL = {
@@ -79,13 +79,19 @@ def _printable(sign: str) -> str:
     return f"$\\{greek[1].lower()}$" if greek and known else f"{{[}}U+{ord(sign):04X}]"
 
 
+def _width(text: str) -> float:
+    """In digits' widths, as it is printed."""
+    printed = re.sub(r"\\[A-Za-z]+|[{}$\\]", "", escaped(text))
+    return 1.0 + len(printed) + 0.4 * sum(map(str.isupper, printed))
+
+
 def _column_groups(
     names: list[str], rows: list[tuple[ComparedProblem, list[str]]]
 ) -> Iterator[list[int]]:
-    room = LINE_CHARACTERS - max(12, *(len(row.title) for row, _ in rows))
+    room = LINE_CHARACTERS - max(12, *(_width(row.title) for row, _ in rows))
     group, used = list[int](), 0.0
     for at, name in enumerate(names):
-        width = 1.5 + max(len(name), *(len(medians[at]) + 1.5 for _, medians in rows))
+        width = 1.5 + max(_width(name), 9, *(len(medians[at]) + 2.3 for _, medians in rows))
         if group and used + width > room:
             yield group
             group, used = [], 0.0

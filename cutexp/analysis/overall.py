@@ -9,7 +9,14 @@ from cutexp.analysis.contenders import Contender
 from cutexp.analysis.families import families_of, family_name
 from cutexp.analysis.results import ProblemResult, VariantResult
 from cutexp.analysis.shared_seeds import p_over_seeds
-from cutexp.analysis.statistics import ALPHA, Friedman, friedman, mid_ranks, signed_ranks
+from cutexp.analysis.statistics import (
+    ALPHA,
+    Friedman,
+    friedman,
+    mid_ranks,
+    seeds_needed,
+    signed_ranks,
+)
 from cutexp.support.arrays import Floats
 from cutexp.support.wording import counted, listed
 
@@ -77,19 +84,22 @@ def judge_overall(
     ranked, blocks = [ranked[at] for at in order], blocks[:, order]
     labels, means = [one.name for one in ranked], blocks.mean(axis=0)
     test = friedman(blocks) if len(ranked) > 2 and len(families) > 1 else None
+    check = _check(ranked, places, families)
     if len(ranked) == 2:
         between = duel(ranked[0], ranked[1], results)
         opening, (verdict, differs) = _tally(labels, between), _by_wilcoxon(labels, between)
     else:
-        opening, (verdict, differs) = (
-            _leaders(labels, means),
-            _by_friedman(labels, test, len(families), _check(ranked, places, families)),
+        opening = _leaders(labels, means)
+        verdict, differs = _by_friedman(labels, test, len(families), check)
+    if differs and check is None:
+        cautions.append(
+            f"With fewer than {seeds_needed(1)} seeds in common, it is not ruled out that a seed "
+            "was lucky on many problems at once."
         )
     variations = _variations([results[at] for at in places], families)
     sentences = (f"Over {len(places)} problems, {opening}", variations, verdict)
-    return Overall(
-        labels, means, places, test, " ".join(filter(None, sentences)), differs
-    ), cautions
+    answer = " ".join(filter(None, sentences))
+    return Overall(labels, means, places, test, answer, differs), cautions
 
 
 def _check(

@@ -37,10 +37,13 @@ def effort_cautions(result: ProblemResult) -> list[str]:
         parts = [f"{counted(count, 'run')} {_RULES[rule]}" for rule, count in stops.items()]
         cautions.append(f"{listed(parts)}, and stopped there.")
     spent = [run.evaluations for run in runs if run.status != "failed" and run.evaluations]
-    if (stops or partial) and not result.by_time and len(set(spent)) > 1:
+    if (stops or partial) and len(set(spent)) > 1:
+        advice = "compare their curves, not only their ends"
+        if result.by_time:
+            advice = "they are ranked by the evaluations that they took to meet the target"
         cautions.append(
             f"The runs spent unequal budgets, from {min(spent):,} to {max(spent):,} evaluations: "
-            "compare their curves, not only their ends."
+            f"{advice}."
         )
     if failed := sum(run.failed_calls for run in runs if run.status in ("ok", "infeasible")):
         cautions.append(
