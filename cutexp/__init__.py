@@ -11,11 +11,14 @@ if TYPE_CHECKING:
     from cutexp.api import (
         Result,
         evaluate,
+        export,
         next_trials,
         optimize,
         plan,
         predict,
         recommend,
+        report,
+        rerun,
         run_study,
         solve,
     )
@@ -39,6 +42,7 @@ __all__ = [
     "StudyError",
     "__version__",
     "evaluate",
+    "export",
     "fit",
     "load_problem",
     "next_trials",
@@ -46,6 +50,8 @@ __all__ = [
     "plan",
     "predict",
     "recommend",
+    "report",
+    "rerun",
     "run_study",
     "solve",
 ]
@@ -60,6 +66,7 @@ _HOMES = {
     "Result": "api",
     "Study": "workflow",
     "evaluate": "api",
+    "export": "api",
     "fit": "fitting.api",
     "load_problem": "problems.loading",
     "next_trials": "api",
@@ -67,6 +74,8 @@ _HOMES = {
     "plan": "api",
     "predict": "api",
     "recommend": "api",
+    "report": "api",
+    "rerun": "api",
     "run_study": "api",
     "solve": "api",
 }

@@ -2,16 +2,20 @@
 
 from cutexp.api.cards import recommend, solve
 from cutexp.api.runs import Result, optimize, run_study
+from cutexp.api.studies import export, report, rerun
 from cutexp.api.tables import evaluate, next_trials, plan, predict
 
 __all__ = [
     "Result",
     "evaluate",
+    "export",
     "next_trials",
     "optimize",
     "plan",
     "predict",
     "recommend",
+    "report",
+    "rerun",
     "run_study",
     "solve",
 ]

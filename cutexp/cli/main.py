@@ -27,11 +27,12 @@ VERBS = (
     "recommend",
     "report",
     "dashboard",
+    "export",
+    "rerun",
 )
 HELP = """\
 usage: cutexp [-m] [--config-dir DIR] [--cfg] [KEY=VALUE ...]   run a study
        cutexp COMMAND [--help] ...
-
   cutexp solve jabri --limit "wear <= 5"
   cutexp +experiment=jabri_sweep
   cutexp -m problem=./my.yaml algorithm=ga,sa algorithm.population=50,200
@@ -39,20 +40,20 @@ usage: cutexp [-m] [--config-dir DIR] [--cfg] [KEY=VALUE ...]   run a study
 settings: problem, problem.constants.NAME, algorithm, algorithm.NAME, budget,
   seeds, seed, islands.{count,topology,interval,migrants}, name, output,
   cluster={auto,local,remote,none}, cluster.{workers,address}, mlflow.uri,
-  time_limit, material, machine, confidence
+  time_limit, material, machine, confidence, tune.{runs,problems,seed}
   -m            sweep comma-separated values, as one study
   --config-dir  a folder with your own problem/, algorithm/ and experiment/
   --cfg         print the resolved settings, and run nothing
 commands:
   solve      what to set on the machine, from a problem file
   list       the problems, algorithms and experiments
-  evaluate   score a table of settings, and name the limits that they break
-  predict    a model's predictions and intervals, for a table of settings
+  evaluate   score a table of settings; `predict` gives their intervals
   fit        turn a table of trial cuts into a problem file
   plan       write a run sheet of trial cuts
   next       the next cuts to make, from the sheet so far
   recommend  what to set on the machine, from a study
-  report     write a study's report again, with figures for a paper
+  report     write a study's report again, or join several; `export` its runs
+  rerun      repeat a study from its folder, and say whether the bits agree
   dashboard  open MLflow's view of the studies
 """
 

@@ -25,8 +25,12 @@ def read_table(
     sheet: str | None = None,
     decimal: Mark | None = None,
     may_be_empty: bool = False,
+    every_row: bool = False,
 ) -> Table:
-    """`wanted` are the columns that the caller will ask for. They help to find the header."""
+    """`wanted` are the columns that the caller will ask for. They help to find the header.
+
+    With `every_row`, none is left out for looking like a total or a mean of others.
+    """
     source, content, cautions = str(path), read_bytes(path, MAX_BYTES), Cautions()
     if is_workbook(content):
         grid = sheet_grid(content, source, sheet, wanted)
@@ -34,7 +38,7 @@ def read_table(
         raise InputError(f"{source} is text, and has no sheets. Leave out --sheet.")
     else:
         grid = text_grid(decode(content, source, cautions.add), source, wanted)
-    table = table_of(grid, wanted, decimal, cautions)
+    table = table_of(grid, wanted, decimal, cautions, every_row)
     if not table.rows and not may_be_empty:
         raise InputError(f"{source} has no rows below its header.")
     return table
@@ -50,7 +54,11 @@ def text_grid(text: str, source: str, wanted: Sequence[str]) -> CellGrid:
 
 
 def table_of(
-    grid: CellGrid, wanted: Sequence[str], decimal: Mark | None, cautions: Cautions
+    grid: CellGrid,
+    wanted: Sequence[str],
+    decimal: Mark | None,
+    cautions: Cautions,
+    every_row: bool = False,
 ) -> Table:
     header = find_header(grid, wanted)
     headings = read_headings(grid, header, wanted)
@@ -71,7 +79,9 @@ def table_of(
     last_named = max((at for at, one in enumerate(headings) if one.header), default=0)
     width = max([span.stop, last_named + 1, *(len(cells) for _, cells in rows)])
     rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
-    rows = body.filled_down(without_summaries(rows, span, needed, grid.source, cautions.add))
+    if not every_row:
+        rows = without_summaries(rows, span, needed, grid.source, cautions.add)
+    rows = body.filled_down(rows)
     likely: Mark | None = None if grid.delimiter in (None, ";") else "."
     headings = (headings + [Heading()] * width)[:width]
     return Table.of(grid.source, headings, rows, decimal, likely, cautions)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cutexp.analysis.gains import Gain
 from cutexp.analysis.pooled import with_known
 from cutexp.analysis.ranking_table import ranking_table
 from cutexp.analysis.results import ProblemResult
@@ -12,8 +13,8 @@ from cutexp.charts.chart import Chart
 from cutexp.problems.assessment import find_breaches
 from cutexp.render.card import Card
 from cutexp.render.window import window_charts
-from cutexp.report.comparison_charts import convergence_chart, effect_charts, featured, gap_chart
-from cutexp.report.front_charts import (
+from cutexp.reporting.comparison_charts import convergence_chart, effect_charts, featured, gap_chart
+from cutexp.reporting.front_charts import (
     PRINTED_TOLERANCE,
     Shown,
     attainment_chart,
@@ -22,6 +23,7 @@ from cutexp.report.front_charts import (
     known_points,
     median_run,
 )
+from cutexp.reporting.runtime_charts import distribution_chart
 from cutexp.solving.assembling import make_card
 from cutexp.solving.request import CardRequest
 from cutexp.study.store import Store
@@ -42,12 +44,17 @@ class Section:
     published: str
     charts: list[Chart]
     effects: list[Chart]
+    gains: list[Gain]
 
 
-def make_section(store: Store, result: ProblemResult, verdict: Verdict) -> Section:
+def make_section(
+    store: Store, result: ProblemResult, verdict: Verdict, gains: list[Gain]
+) -> Section:
     charts, effects = [], []
-    if len(result.pooled.front):
-        charts = [gap_chart(result), *_front_charts(store, result), convergence_chart(result)]
+    if any(variant.count("ok") or variant.count("partial") for variant in result.variants):
+        charts = [gap_chart(result), *_front_charts(store, result)]
+        if any(variant.curves for variant in result.variants):
+            charts += [convergence_chart(result), *distribution_chart(result)]
         effects = effect_charts(result, store.manifest.swept)
     tests = [
         [
@@ -74,6 +81,7 @@ def make_section(store: Store, result: ProblemResult, verdict: Verdict) -> Secti
         _published(result),
         charts,
         effects,
+        gains,
     )
 
 
@@ -81,12 +89,14 @@ def _front_charts(store: Store, result: ProblemResult) -> list[Chart]:
     problem, front = result.basis.problem, result.pooled.front
     if len(problem.objectives) == 1:
         return []
-    shown = [*filter(None, (median_run(store, *entry) for entry in featured(result)))]
-    if not result.reference.independent:
+    shown = [*filter(None, (median_run(store, *one, problem.signs) for one in featured(result)))]
+    if len(front) and not result.reference.independent:
         best = front.take(evenly(len(front), 400))
         shown.append(Shown("best of all runs", "#222222", "line", best.points, best.outputs))
     caption = "Each variant's median run. Point at a mark to see its settings."
-    fronts = front_chart(problem, shown + known_points(result.basis), caption)
+    if not (shown := shown + known_points(result.basis)):
+        return []
+    fronts = front_chart(problem, shown, caption)
     if len(problem.objectives) > 2:
         return [fronts]
     return [fronts, attainment_chart(store, result.reference, featured(result), fronts)]
