@@ -185,22 +185,23 @@ class ResponseFit:
 def fit_response(
     region: Region,
     at: int,
-    model: str | None = None,
+    model: str | Sequence[str] | None = None,
     seed: int = 0,
     working: Callable[[str], None] = lambda _: None,
     own: str = "",
     starts: Mapping[str, float] | None = None,
 ) -> ResponseFit:
-    """Fits response `at` of the region's trials: by the average of all models, or by `model`."""
+    """Fits response `at` of the region's trials: by `model`, or by the average of several."""
     whole = region.trials
     column, trials = whole.responses[at], whole.only(np.isfinite(whole.measured[:, at]))
     trials = replace(trials, responses=[column], measured=trials.measured[:, [at]])
     inputs, probes = trials.with_dummies(trials.settings), trials.with_dummies(region.probes)
     data = Observations.of(trials.names, inputs, trials.measured[:, 0], trials.categories)
     selection = ModelSelection(data, probes, seed, own, starts or {})
-    models: Sequence[str] = CANDIDATES if Region(trials).has_enough_trials else ["kriging"]
-    if model not in (None, AVERAGE) and (own or model != "own"):
-        models = [str(model)]
+    models = model if model and not isinstance(model, str) else CANDIDATES
+    models = models if Region(trials).has_enough_trials else ["kriging"]
+    if isinstance(model, str) and model != AVERAGE and (own or model != "own"):
+        models = [model]
     with one_thread():
         candidates = selection.candidates(models, lambda m: working(f"Fitting {column.name}: {m}"))
     if own and "own" in models and not any(one.model == "own" for one in candidates):
@@ -209,7 +210,7 @@ def fit_response(
             "Give its constants a --start."
         )
     if not candidates:
-        logs = model in REGRESSIONS and REGRESSIONS[model].log_response
+        logs = models[0] in REGRESSIONS and REGRESSIONS[models[0]].log_response
         need = " A model in logarithms needs values above 0." if logs else ""
         raise InputError(f"No model could be fitted to '{column.header}'.{need}")
     return ResponseFit(trials, region, selection, candidates)

@@ -9,6 +9,7 @@ import numpy as np
 from cutexp.models.failures import failure_model
 from cutexp.models.region import Region
 from cutexp.models.response import ResponseFit, fit_response
+from cutexp.models.selection import CANDIDATES
 from cutexp.problems.fitted import FittedSections
 from cutexp.problems.problem import Problem
 from cutexp.support.wording import figure, listed
@@ -36,7 +37,9 @@ def fitted_sections(
     }
 
 
-def with_models(problem: Problem, trials: Trials, cautions: Sequence[str] = ()) -> Problem:
+def with_models(
+    problem: Problem, trials: Trials, cautions: Sequence[str], models: Sequence[str] = CANDIDATES
+) -> Problem:
     """The problem with each of its outputs fitted to the trials, just as `fit` would fit it."""
     inputs = [Column.of(problem, name) for name in problem.evaluator.inputs]
     features = problem.compute(problem.evaluator.inputs, trials.settings)
@@ -44,7 +47,7 @@ def with_models(problem: Problem, trials: Trials, cautions: Sequence[str] = ()) 
         np.flatnonzero(np.isfinite(features).all(axis=1))
     )
     region = Region(learnt.sound.varied())
-    fits = [fit_response(region, at) for at in range(len(trials.responses))]
+    fits = [fit_response(region, at, models) for at in range(len(trials.responses))]
     own = [caution for fit in fits for caution in (*model_cautions(fit), *row_cautions(fit))]
     sections = fitted_sections(fits, trials, [*cautions, *region.cautions, *own])
     for fit in fits:

@@ -13,6 +13,7 @@ from cutexp.algorithms.bayes.posterior import Posterior
 from cutexp.algorithms.bayes.proposing import TABU, Proposal, Proposer
 from cutexp.errors import InputError
 from cutexp.models.sections import with_models
+from cutexp.models.selection import CANDIDATES, SYMBOLIC
 from cutexp.planning.run_sheet import RUN, RunSheet
 from cutexp.problems.problem import Problem
 from cutexp.solving.dialled_space import DialledSpace
@@ -30,6 +31,7 @@ from cutexp.trials.sheet import read_sheet
 from cutexp.trials.trials import LEAST_RESULTS, Column, Trials
 
 MAX_COUNT = 50
+QUICK_MODELS = [one for one in CANDIDATES if one not in SYMBOLIC]  # which would treble its time
 CAUTIOUS = 0.1  # the usual level of the cautious mode
 WORTHWHILE = 0.002  # the expected gain of one more cut, as a share of what has been reached
 LEAST_STARTS = 3  # with fewer cuts than so many starts, a model may not have seen the best region
@@ -65,7 +67,7 @@ def next_cuts(problem: Problem, request: NextRequest) -> RunSheet:
             values, notes = _fill_gaps(space, trials, request, rng)
             predicted = dict.fromkeys([*titles, RISK], [math.nan] * len(values))
         else:
-            fitted = with_models(problem, trials)
+            fitted = with_models(problem, trials, (), QUICK_MODELS)
             values, notes = _choose(space, trials, fitted, request, rng)
             notes = [*(fitted.spec.tried.cautions if fitted.spec.tried else ()), *notes]
             predicted = prediction_columns(fitted, names, values)

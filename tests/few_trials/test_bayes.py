@@ -55,7 +55,7 @@ def test_thin_known_regions(rule, best):
     own, calls = simulated(bowl, constraints={"thin": rule})
     assert optimize(own, "bayes", budget=12).best == pytest.approx(best, abs=5e-3)
     tried = np.array([[call["x"], call["y"]] for call in calls])
-    assert (own.excess(own.limits, tried, None) <= 0).all()
+    assert (own.evaluator.excess(own.limits, tried, None) <= 0).all()
 
 
 def test_a_limit_at_zero_on_an_output_that_starts_out_positive():
