@@ -13,7 +13,7 @@ from cutexp.errors import InputError
 from cutexp.files.atomic import write_whole
 from cutexp.files.secrets import scrubbed
 from cutexp.fitting.procedure import fit_table
-from cutexp.fitting.request import FitRequest
+from cutexp.fitting.request import TERMS, FitRequest
 from cutexp.fitting.result import Fit, check_destination
 from cutexp.fitting.summary import ReportedFit, Validation
 from cutexp.models.selection import MODELS
@@ -70,6 +70,10 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         ("formula", 'your own model, such as "Ra = a + b*feed^2"; its constants are fitted'),
     ):
         parser.add_argument(f"--{option}", action="append", default=[], help=purpose)
+    parser.add_argument("--block", metavar="COLUMN", help="blocks, whose shifts are taken out")
+    parser.add_argument(
+        "--terms", choices=TERMS, default="quadratic", help="of the response surface"
+    )
     parser.add_argument("--model", choices=MODELS, help="one model, instead of the average")
     parser.add_argument(
         "--extrapolate", action="store_true", help="let searches leave the tried region"

@@ -52,7 +52,11 @@ def decode(content: bytes, source: str, warn: Callable[[str], None] = log.warnin
 def encoding_of(content: bytes, source: str) -> str:
     """One that keeps a byte-order mark as a character, and so gives the same bytes back."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content[:200].rstrip(b"\0"):
+    start = content[:200].rstrip(b"\0")
+    if encoding is None and b"\0" in start:
+        if start.count(b"\0") < 2:  # in UTF-16 each digit and each line's end has one
+            line = content[: content.index(b"\0")].count(b"\n") + 1
+            raise InputError(f"{source}, line {line}: it holds a NUL byte. Retype that line.")
         encoding = "utf-16-le" if content.index(b"\0") % 2 else "utf-16-be"
     try:
         content.decode(encoding or "utf-8")

@@ -32,6 +32,8 @@ def fit(
     model: str | None = None,
     validate: "TableSource | None" = None,
     extrapolate: bool = False,
+    block: str | None = None,
+    terms: str = "quadratic",
     seed: int = 0,
     name: str | None = None,
     sheet: str | None = None,
@@ -53,6 +55,8 @@ def fit(
         model: One model to use, in place of the average.
         validate, validate_sheet: A table of held-out rows to score, and its sheet.
         extrapolate: Whether searches may leave the tried region.
+        block: The column of the blocks, whose shifts are taken out. `Block` is found without it.
+        terms: Of the response surface: "linear", "interactions", "squares" or "quadratic".
         seed: Of the folds and of symbolic regression.
         name: Of the problem; by default that of the table.
         sheet, decimal: The workbook's sheet, and the decimal mark where the table leaves it open.
@@ -72,6 +76,8 @@ def fit(
         model,
         seed,
         extrapolate,
+        block,
+        terms,
     )
     trials = as_table(table, request.wanted, sheet, decimal)
     others = None

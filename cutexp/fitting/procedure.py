@@ -8,7 +8,7 @@ import numpy as np
 
 from cutexp.errors import InputError
 from cutexp.fitting.problem_file import outline
-from cutexp.fitting.request import FitRequest, Resolved
+from cutexp.fitting.request import TERMS, FitRequest, Resolved
 from cutexp.fitting.result import Fit
 from cutexp.fitting.summary import ReportedFit, Validation
 from cutexp.models.region import MAX_INPUTS, Region
@@ -35,9 +35,11 @@ def fit_table(
     resolved, source = request.resolved(table), Path(table.source).name
     for one in request.filters:
         table = one.apply(table)
-    inputs = found_inputs(table, request.inputs, request.categories)
+    table = _with_settings(table, request.factors(table))
+    inputs = found_inputs(table, request.factors(table), request.categories)
     responses = [Column.named(one) for one in resolved.responses]
-    asked = _made(table, read_trials(table, inputs, responses, request.repeats))
+    everything = read_trials(table, inputs, responses, request.repeats, block=request.block)
+    asked = _made(table, everything)
     trials = asked.varied()
     _check(asked, trials, table)
     chosen_rows = f", where {listed(list(map(str, request.filters)))}" if request.where else ""
@@ -54,7 +56,16 @@ def fit_table(
         table.warn(caution)
     for at, column in enumerate(trials.responses):
         own = resolved.own.get(column.name, "")
-        fit = fit_response(region, at, request.model, request.seed, working, own, request.start)
+        fit = fit_response(
+            region,
+            at,
+            request.model or TERMS[request.terms],
+            request.seed,
+            working,
+            own,
+            request.start,
+            everything,
+        )
         fits.append(
             ReportedFit(
                 **vars(fit), validation=_validation(fit, held_back, at) if held_back else None
@@ -67,7 +78,15 @@ def fit_table(
         fits, trials, [*cautions, *(one for f in fits for one in f.cautions)]
     )
     sections["tried"] = {"cautions": [], "region": region.limits} | sections["tried"]
-    return Fit(content | sections, source, fits)
+    return Fit(content | sections, source, fits, request.terms)
+
+
+def _with_settings(table: Table, inputs: list[str]) -> Table:
+    """Without the rows that lack an input, lest a label under another make that a category."""
+    empty = [
+        [np.nan if not text else 0 for text in table.texts(at)] for at in table.find_all(inputs)
+    ]
+    return table.only(table.complete_rows(np.array(empty, np.float64).T).tolist())
 
 
 def _made(table: Table, trials: Trials) -> Trials:

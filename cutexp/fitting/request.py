@@ -10,7 +10,7 @@ from cutexp.errors import InputError, suggest
 from cutexp.expressions.formula import is_name, names_in, parse, parse_comparisons
 from cutexp.fitting.row_filter import RowFilter
 from cutexp.models.own_formula import renamed
-from cutexp.models.selection import MODELS
+from cutexp.models.selection import CANDIDATES, MODELS
 from cutexp.problems.limits import sides_and_signs
 from cutexp.problems.schema import Objective
 from cutexp.shop.units import typed
@@ -19,6 +19,13 @@ from cutexp.tables.repeats import possible_columns
 from cutexp.tables.table import Table
 from cutexp.trials.trials import Column, Trials
 
+# The terms of the trial report's response surface, and the models that may then be averaged.
+TERMS = {
+    "linear": ["own", "power", "linear", "log-linear"],
+    "interactions": CANDIDATES,
+    "squares": CANDIDATES,
+    "quadratic": CANDIDATES,
+}
 _NAMED = re.compile(r"([^=<>!]+)=([^=].*)", re.DOTALL)
 _ARITHMETIC = re.compile(r"[*^×·]|^\s*-")  # which a column's name would ignore: Ra^2 is not Ra2
 
@@ -49,6 +56,8 @@ class FitRequest:
     model: str | None = None
     seed: int = 0
     extrapolate: bool = False
+    block: str | None = None
+    terms: str = "quadratic"
 
     def __post_init__(self) -> None:
         if not self.inputs or not (self.minimize or self.maximize):
@@ -57,6 +66,8 @@ class FitRequest:
             raise InputError("--seed is a whole number, and cannot be negative.")
         if self.model is not None and self.model not in MODELS:
             raise InputError(f"There is no model '{self.model}'. {suggest(self.model, MODELS)}")
+        if self.terms not in TERMS:
+            raise InputError(f"--terms cannot be '{self.terms}'. {suggest(self.terms, TERMS)}")
         if self.model == "own" and not self.formula:
             raise InputError("--model own needs a --formula.")
 
@@ -72,7 +83,12 @@ class FitRequest:
         names += [name for text in self.limit for name in _limited(text)]
         names += [name for aim in aims if _is_formula(aim) for name in _used(_split(aim)[1])]
         names += [name for columns in self.repeats.values() for name in columns]
-        return list(dict.fromkeys(names))
+        return list(dict.fromkeys([*names, *filter(None, [self.block])]))
+
+    def factors(self, table: Table) -> list[str]:
+        """The inputs, without the block."""
+        block = table.find_all([self.block]) if self.block else None
+        return [name for name in self.inputs if table.matches(name) != block]
 
     def resolved(self, table: Table) -> Resolved:
         given = [("maximize", aim) for aim in self.maximize]

@@ -27,6 +27,7 @@ class Fit:
     content: dict[str, Any]  # of the problem file
     source: str  # the table's name
     responses: list[ReportedFit]
+    terms: str = "quadratic"  # of the trial report's response surface
 
     def __repr__(self) -> str:
         models = (f"{name} by {model}" for name, model in self.models.items())
@@ -98,6 +99,8 @@ class Fit:
             [fit.for_page(self._goal(fit)) for fit in self.responses],
             [caution for caution in self.cautions if caution not in own],
             region.holds,
+            self.terms,
+            np.vstack((region.trials.settings, region.probes)),
         )
         return render_page(report)
 

@@ -15,6 +15,7 @@ from cutexp.models.selection import AVERAGE
 from cutexp.support.arrays import Flags, Floats
 from cutexp.support.text_table import TextTable
 from cutexp.support.wording import figure
+from cutexp.trials.trials import BLOCK
 
 SURPRISE = 2.0  # a validation error so many times the expected one earns a caution
 
@@ -107,6 +108,8 @@ class ReportedFit(ResponseFit):
             self.suspects,
             self.score.rmse,
             self.nearness,
+            self.correction.raw,
+            self.trials.nuisances.get(BLOCK),
         )
 
     def charts(self) -> list[Chart]:

@@ -17,7 +17,7 @@ NOTHING = 1e-7  # what is left of a column of length 1 that others explain
 
 @dataclass
 class Term:
-    factors: tuple[int, ...]  # one, the same twice, or two
+    factors: tuple[int, ...]  # one, the same twice, or two; none for the blocks
     names: list[str]  # several where the design makes them one
     columns: Floats  # coded from -1 to 1; a category's sum to 0 over its levels
 
@@ -35,21 +35,33 @@ class Surface:
     notes: list[str] = field(default_factory=list)
 
     @classmethod
-    def of(cls, factors: Sequence[Column], settings: Floats, counts: Ints) -> "Surface":
+    def of(
+        cls,
+        factors: Sequence[Column],
+        settings: Floats,
+        counts: Ints,
+        blocks: Ints | None = None,
+        terms: str = "quadratic",
+    ) -> "Surface":
+        """Blocks come first, and interact with nothing."""
         surface = cls(np.sqrt(counts))
+        if blocks is not None and np.ptp(blocks):
+            columns = coded(Column("", labels=["a block"]), blocks.astype(np.float64))
+            surface.terms.append(Term((), ["blocks"], columns))
         mains = [
             Term((at,), [factor.name], coded(factor, values))
             for at, (factor, values) in enumerate(zip(factors, settings.T, strict=True))
             if np.ptp(values) > 0
         ]
         surface._add_in_turn(surface._joined(mains))
+        mains = [term for term in surface.terms if term.factors]
         squares = [
             Term(term.factors * 2, [f"{term.names[0]}²"], term.columns**2)
-            for term in surface.terms
+            for term in mains
             if not factors[term.factors[0]].labels and len(np.unique(term.columns)) > 2
         ]
-        pairs = list(itertools.combinations(surface.terms, 2))
-        surface._add_clear(squares, "Squares", spare=0)
+        pairs = list(itertools.combinations(mains, 2)) * (terms in ("interactions", "quadratic"))
+        surface._add_clear(squares * (terms in ("squares", "quadratic")), "Squares", spare=0)
         width = sum(a.columns.shape[1] * b.columns.shape[1] for a, b in pairs)
         if width > min(MOST_COLUMNS, MOST_CELLS / len(settings)):
             surface.notes.append("Interactions are too many to list, and count as residual.")

@@ -9,6 +9,7 @@ import numpy as np
 from cutexp.support.arrays import Flags, Floats, Ints
 
 MOST_GROUPS_AT_A_SETTING = 6
+FEWEST_SETTINGS = 6  # that can spare a whole one
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,8 @@ class Observations:
         Without any of its centre runs, a composite design cannot show curvature at all.
         """
         _, settings, counts = np.unique(inputs, axis=0, return_inverse=True, return_counts=True)
-        parts = np.clip(
-            counts // np.sort(counts)[(len(counts) - 1) // 2], 1, MOST_GROUPS_AT_A_SETTING
-        )
+        usual = np.sort(counts)[(len(counts) - 1) // 2] if len(counts) >= FEWEST_SETTINGS else 1
+        parts = np.clip(counts // usual, 1, MOST_GROUPS_AT_A_SETTING)
         turns = np.argsort(np.argsort(settings, kind="stable"), kind="stable") % parts[settings]
         keys = settings * MOST_GROUPS_AT_A_SETTING + turns
         _, first, groups = np.unique(keys, return_index=True, return_inverse=True)

@@ -14,6 +14,7 @@ from cutexp.trials.trials import Column, Trials
 FALSE_ALARMS = 0.02  # for each of the two tests, shared among the rows as Bonferroni does
 LEAST_DOF = 3
 LEAST_MISS = 0.03  # of the response's range
+UNFORESEEN = 2.5  # times the chosen model's usual miss
 MOST_SUSPECTS = 10  # of each test
 
 
@@ -24,15 +25,18 @@ class Suspect:
     reason: str
 
 
-def find_suspects(trials: Trials, held_out: Floats) -> list[Suspect] | None:
-    """Among the readings of one response. None where the trials are too few to tell."""
+def find_suspects(trials: Trials, held_out: Floats, bends: bool = False) -> list[Suspect] | None:
+    """Among the readings of one response. None where the trials are too few to tell.
+
+    A response that `bends` more than any polynomial is judged by its replicates alone.
+    """
     kept = np.ones(len(trials), bool)
     groups = Replicates.of(trials.settings)
     repeats = len(kept) - len(groups.counts)
     if max(repeats, len(groups.counts) - len(trials.inputs) - 1) <= LEAST_DOF:
         return None
     found: list[Suspect] = []
-    for test in (_unlike_its_repeats, _off_the_surface):
+    for test in (_unlike_its_repeats, _off_the_surface)[: 1 if bends else 2]:
         for _ in range(MOST_SUSPECTS):  # one at a time, since a wild reading hides lesser ones
             if not (suspect := test(trials, held_out, kept)):
                 break
@@ -93,7 +97,9 @@ def _off_the_surface(trials: Trials, held_out: Floats, kept: Flags) -> Suspect |
         dofs[better] = dof
     missed = np.abs(means - groups.mean(held_out[rows]))
     # A bend that the chosen model foresees is no fault of the trial.
-    doubted = (missed > np.median(missed)) & (np.abs(means - expected) > LEAST_MISS * np.ptp(means))
+    doubted = (missed > UNFORESEEN * np.median(missed)) & (
+        np.abs(means - expected) > LEAST_MISS * np.ptp(means)
+    )
     worst = int(np.where(doubted, stdtr(dofs, -scores), 1).argmin())
     if not (doubted[worst] and _is_rare(scores[worst], dofs[worst], count)):
         return None

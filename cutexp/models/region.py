@@ -43,7 +43,11 @@ class Region:
 
     @property
     def has_enough_trials(self) -> bool:
-        return len(self._settings) >= self.least_settings and len(self.trials.inputs) <= MAX_INPUTS
+        """Replicates show the error too, so a small factorial needs only to estimate a plane."""
+        count, least = len(self._settings), self.least_settings
+        plane = len(self.trials.names) - len(self.trials.categories) + 1
+        replicated = count > plane and len(self.trials) >= max(least, 2 * count)
+        return (count >= least or replicated) and len(self.trials.inputs) <= MAX_INPUTS
 
     @cached_property
     def limits(self) -> dict[str, str]:

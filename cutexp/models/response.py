@@ -9,6 +9,7 @@ import numpy as np
 from cutexp.errors import InputError
 from cutexp.expressions.graph import Graph
 from cutexp.models.candidate import Candidate, Score
+from cutexp.models.corrections import Correction, corrected
 from cutexp.models.observations import Observations
 from cutexp.models.outliers import Suspect, find_suspects
 from cutexp.models.reference import quadratic_error
@@ -27,10 +28,15 @@ NEAR_ENOUGH = 0.3  # of the expected error: the simplest formula this near the a
 
 @dataclass(frozen=True)
 class ResponseFit:
-    trials: Trials  # those that measured this response, which is their only one
+    correction: Correction
     region: Region
     selection: ModelSelection
     candidates: list[Candidate]
+
+    @property
+    def trials(self) -> Trials:
+        """Those that measured this response, which is their only one."""
+        return self.correction.trials
 
     @property
     def column(self) -> Column:
@@ -75,11 +81,12 @@ class ResponseFit:
     def score(self) -> Score:
         """What to expect of a new trial in the tried region: the mean square of its ±.
 
-        Cross-validation overstates this for a designed experiment, where each setting that is
-        left out lies outside the rest.
+        The cross-validated error is only its upper bound, since in a designed experiment each
+        setting that is left out lies outside the rest.
         """
         points = np.vstack((self.selection.data.settings, self.region.inner_points))
-        return Score.from_squared(float(np.mean(self._errors(points) ** 2)), self.measured)
+        squared = np.fmin(np.mean(self._errors(points) ** 2), self.scores(self.chosen)[1].rmse ** 2)
+        return Score.from_squared(float(squared), self.measured)
 
     def predict(self, settings: Floats) -> Floats:
         return self._predicted(self.trials.with_dummies(settings))
@@ -111,7 +118,8 @@ class ResponseFit:
     @cached_property
     def suspects(self) -> list[Suspect] | None:
         """None where the trials are too few to tell."""
-        return find_suspects(self.trials, self.chosen.held_out[self.selection.data.groups])
+        held_out = self.chosen.held_out[self.selection.data.groups]
+        return find_suspects(self.trials, held_out, bends=self._stored.posterior is not None)
 
     @property
     def formula(self) -> str | None:
@@ -149,7 +157,7 @@ class ResponseFit:
             else Member(weight=weight, kriging=one.definition)
             for one, weight in self._members
         }
-        return FittedModel(
+        model = FittedModel(
             model=self.chosen.model,
             runs=len(self.measured),
             training_r2=_short(training.r2),
@@ -161,6 +169,10 @@ class ResponseFit:
             average={} if self.formula else average,
             posterior=posterior,
         )
+        usual, added = float(np.mean(self.measured**2)) or 1.0, self.correction
+        variance = added.relative_variance + added.variance / usual
+        variance *= 1 if model.distribution("y").lognormal else usual
+        return model.model_copy(update={"added_variance": f"{variance:.5g}" if variance else None})
 
     @cached_property
     def _programs(self) -> list[Callable[[Floats], Floats]]:
@@ -190,11 +202,18 @@ def fit_response(
     working: Callable[[str], None] = lambda _: None,
     own: str = "",
     starts: Mapping[str, float] | None = None,
+    everything: Trials | None = None,
 ) -> ResponseFit:
-    """Fits response `at` of the region's trials: by `model`, or by the average of several."""
+    """Fits response `at` of the region's trials: by `model`, or by the average of several.
+
+    `everything` has the failed and the pending rows too, which say when the next cut will be.
+    """
     whole = region.trials
     column, trials = whole.responses[at], whole.only(np.isfinite(whole.measured[:, at]))
     trials = replace(trials, responses=[column], measured=trials.measured[:, [at]])
+    with one_thread():
+        correction = corrected(trials, everything or whole)
+    trials = correction.trials
     inputs, probes = trials.with_dummies(trials.settings), trials.with_dummies(region.probes)
     data = Observations.of(trials.names, inputs, trials.measured[:, 0], trials.categories)
     selection = ModelSelection(data, probes, seed, own, starts or {})
@@ -213,7 +232,7 @@ def fit_response(
         logs = models[0] in REGRESSIONS and REGRESSIONS[models[0]].log_response
         need = " A model in logarithms needs values above 0." if logs else ""
         raise InputError(f"No model could be fitted to '{column.header}'.{need}")
-    return ResponseFit(trials, region, selection, candidates)
+    return ResponseFit(correction, region, selection, candidates)
 
 
 def _short(value: float) -> float:

@@ -39,19 +39,27 @@ def fitted_sections(
 
 def with_models(
     problem: Problem, trials: Trials, cautions: Sequence[str], models: Sequence[str] = CANDIDATES
-) -> Problem:
-    """The problem with each of its outputs fitted to the trials, just as `fit` would fit it."""
+) -> tuple[Problem, Trials]:
+    """The problem with each of its outputs fitted to the trials, just as `fit` would fit it.
+
+    Also gives the trials with the corrected readings that the models were fitted to.
+    """
     inputs = [Column.of(problem, name) for name in problem.evaluator.inputs]
     features = problem.compute(problem.evaluator.inputs, trials.settings)
-    learnt = replace(trials, inputs=inputs, settings=features).only(
-        np.flatnonzero(np.isfinite(features).all(axis=1))
-    )
-    region = Region(learnt.sound.varied())
-    fits = [fit_response(region, at, models) for at in range(len(trials.responses))]
+    usable = np.flatnonzero(np.isfinite(features).all(axis=1))
+    learnt = replace(trials, inputs=inputs, settings=features).only(usable)
+    region, measured = Region(learnt.sound.varied()), np.full(trials.measured.shape, np.nan)
+    fits = [
+        fit_response(region, at, models, everything=learnt) for at in range(len(trials.responses))
+    ]
     own = [caution for fit in fits for caution in (*model_cautions(fit), *row_cautions(fit))]
     sections = fitted_sections(fits, trials, [*cautions, *region.cautions, *own])
-    for fit in fits:
-        sections["fitted"][fit.column.name]["added_variance"] = _unexplored(learnt, fit)
+    for at, fit in enumerate(fits):
+        added = filter(None, [fit.stored.added_variance, _unexplored(learnt, fit)])
+        sections["fitted"][fit.column.name]["added_variance"] = " + ".join(added) or None
+        for line in np.unique(fit.trials.lines):
+            readings = fit.measured[fit.trials.lines == line]
+            measured[np.flatnonzero(trials.lines == line)[: len(readings)], at] = readings
     spec, formulas = problem.original, sections.pop("formulas")
     variables = dict(spec.variables)
     for column in (*trials.inputs, *region.trials.inputs):
@@ -63,7 +71,7 @@ def with_models(
             }
             variables[column.name] = variable.model_copy(update={"choices": choices})
     checked = FittedSections.model_validate(sections)
-    return problem.varied(
+    fitted = problem.varied(
         measured={},
         simulator=None,
         variables=variables,
@@ -72,6 +80,7 @@ def with_models(
         fitted=spec.fitted | checked.fitted,
         tried=checked.tried,
     )
+    return fitted, replace(trials, measured=measured).made
 
 
 def choices_of(column: Column, label: str) -> dict[str, float]:
@@ -93,7 +102,7 @@ def model_cautions(fit: ResponseFit) -> list[str]:
 
 
 def row_cautions(fit: ResponseFit) -> list[str]:
-    found, suspects = [], fit.suspects or []
+    found, suspects = list(fit.correction.cautions), fit.suspects or []
     for one in suspects[:MOST_SUSPECTS]:
         lines = listed(np.unique(fit.trials.lines[one.readings]).astype(str).tolist())
         found.append(

@@ -13,6 +13,7 @@ from cutexp.models.observations import Observations
 from cutexp.models.own_formula import fit_own
 from cutexp.models.regression import Regression
 from cutexp.models.symbolic.genetic_programming import GeneticProgramming
+from cutexp.problems.fitted import WEAK_R2
 from cutexp.problems.stored_kriging import KrigingSum
 from cutexp.support.arrays import Floats, Ints
 
@@ -39,7 +40,8 @@ PROMISING = 0.4  # its training error, as a share of the others' least cross-val
 WEIGHT_POWER = 4  # of the cross-validated error, in a model's weight
 LEAST_WEIGHT = 0.03  # of the greatest
 AS_GOOD = 1.05  # times the least error, within which the user's own formula is used alone
-NEGATIVE_HANDICAP = 1.5  # on the error of a model that goes below 0 where no trial did
+# For a model that goes below 0 where no trial did, and for kriging about a weak power law.
+HANDICAP = 1.5
 FLOOR = 0.1  # of the least value measured, where all are above 0
 
 
@@ -66,7 +68,14 @@ class ModelSelection:
     def weights(self, candidates: Sequence[Candidate]) -> Floats:
         """Each model's share of the average. An exact model, or the user's own, stands alone."""
         errors = self._errors(candidates)
-        errors *= [NEGATIVE_HANDICAP if self.turns_negative(one) else 1 for one in candidates]
+        weak_law = any(
+            one.model == "power" and Score.of(one.held_out, self.data.means).r2 < WEAK_R2
+            for one in candidates
+        )
+        for at, one in enumerate(candidates):
+            # Such kriging may take an input with a peak for one that only rises.
+            misled = weak_law and isinstance(one.definition, KrigingSum) and one.definition.log
+            errors[at] *= HANDICAP if misled or self.turns_negative(one) else 1
         alone = errors <= np.sqrt(1e-9 * self.data.readings.var())
         alone[0] |= candidates[0].model == "own" and errors[0] <= AS_GOOD * errors.min()
         if alone.any():

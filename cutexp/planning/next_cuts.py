@@ -15,6 +15,7 @@ from cutexp.errors import InputError
 from cutexp.models.sections import with_models
 from cutexp.models.selection import CANDIDATES, SYMBOLIC
 from cutexp.planning.run_sheet import RUN, RunSheet
+from cutexp.problems.fitted import FAILURE_CHANCE
 from cutexp.problems.problem import Problem
 from cutexp.solving.dialled_space import DialledSpace
 from cutexp.solving.evaluating import RISK, prediction_columns
@@ -67,8 +68,8 @@ def next_cuts(problem: Problem, request: NextRequest) -> RunSheet:
             values, notes = _fill_gaps(space, trials, request, rng)
             predicted = dict.fromkeys([*titles, RISK], [math.nan] * len(values))
         else:
-            fitted = with_models(problem, trials, (), QUICK_MODELS)
-            values, notes = _choose(space, trials, fitted, request, rng)
+            fitted, made = with_models(problem, trials, (), QUICK_MODELS)
+            values, notes = _choose(space, made, trials.pending, fitted, request, rng)
             notes = [*(fitted.spec.tried.cautions if fitted.spec.tried else ()), *notes]
             predicted = prediction_columns(fitted, names, values)
     cuts = RunSheet.of(problem, values, _next_run(table))
@@ -107,13 +108,26 @@ def _append(path: Path, problem: Problem, table: Table, cuts: RunSheet) -> None:
 
 
 def _choose(
-    space: DialledSpace, trials: Trials, fitted: Problem, request: NextRequest, rng: Generator
+    space: DialledSpace,
+    made: Trials,
+    pending: Trials,
+    fitted: Problem,
+    request: NextRequest,
+    rng: Generator,
 ) -> tuple[Floats, list[str]]:
     """The risk is that by today's results, whatever the pending cuts will show."""
-    level, made = request.cautious, trials.made
+    level = request.cautious
     hazard = fitted.evaluator.constraints.joint(fitted.limits, 1 - level, True) if level else None
-    proposer = Proposer(space, Posterior.learn(space.modelled, made), made, rng, hazard)
-    proposer.expect(trials.pending.settings)
+
+    def failure_chance(values: Floats) -> Floats:
+        return fitted.compute([FAILURE_CHANCE], values)[:, 0]
+
+    posterior, failing = (
+        Posterior.learn(space.modelled, made),
+        fitted.spec.failures and failure_chance,
+    )
+    proposer = Proposer(space, posterior, made, rng, hazard, failing or None)
+    proposer.expect(pending.settings)
     chosen, notes = np.empty((0, space.width)), []
     while len(chosen) < request.count:
         proposal = proposer.propose()
@@ -121,7 +135,7 @@ def _choose(
             notes.append(_why_none(fitted, proposal, level, len(chosen)))
             break
         if not len(chosen):
-            notes.append(_outlook(space, trials, proposer, proposal, bool(level)))
+            notes.append(_outlook(space, made, len(pending), proposer, proposal, bool(level)))
         chosen = np.vstack((chosen, proposal.values))
         proposer.expect(chosen[-1:])
     return chosen, notes
@@ -140,13 +154,18 @@ def _why_none(fitted: Problem, proposal: Proposal, level: float | None, found: i
 
 
 def _outlook(
-    space: DialledSpace, trials: Trials, proposer: Proposer, best: Proposal, cautious: bool
+    space: DialledSpace,
+    trials: Trials,
+    pending: int,
+    proposer: Proposer,
+    best: Proposal,
+    cautious: bool,
 ) -> str:
     problem, incumbents = space.problem, proposer.incumbents
     if best.box is None:
         return "No cut so far keeps every limit, so these look for one that does."
-    if len(trials.pending):
-        return f"This counts on {counted(len(trials.pending), 'pending cut')}."
+    if pending:
+        return f"This counts on {counted(pending, 'pending cut')}."
     if len(problem.objectives) == 1:
         gain = best.gain * (best.box.nadir[0] - best.box.ideal[0])
         tried = space.modelled.objectives(trials.settings, trials.measured)
@@ -162,6 +181,8 @@ def _outlook(
     note = f"The next cut is expected to gain {expected if share > 1e-4 else 'next to nothing'}."
     if share >= WORTHWHILE or trials.cuts < LEAST_STARTS * space.modelled.start_size:
         return note
+    if trials.failed.any():  # stable pockets may lie between failures, and no model sees them
+        return f"{note} Better settings may still lie between the failed cuts."
     return (
         f"{note} More cuts are unlikely to pay{' at this level of caution' * cautious}. "
         "`solve --trials` gives the card."

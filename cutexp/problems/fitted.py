@@ -9,11 +9,18 @@ from pydantic import Field, model_validator
 
 from cutexp.errors import InputError
 from cutexp.expressions.fields import Formula, Name, Text
-from cutexp.expressions.formula import names_in, parse
+from cutexp.expressions.formula import names_in
 from cutexp.expressions.graph import Graph, Node
 from cutexp.expressions.interpreter import Op
 from cutexp.problems.stored_errors import KrigingError, KrigingPosterior, QuadraticError
-from cutexp.problems.stored_kriging import Axes, KrigingSum, Names, nodes_of, squared_distance
+from cutexp.problems.stored_kriging import (
+    Axes,
+    KrigingSum,
+    Names,
+    nodes_of,
+    squared_distance,
+    tree_of,
+)
 from cutexp.problems.uncertain import Distribution
 from cutexp.support.validation import Schema
 
@@ -34,7 +41,7 @@ class Definition:
 
     @classmethod
     def of(cls, formulas: Iterable[str], nodes: Callable[..., Node], nominal: bool) -> Self:
-        needs = (name for text in formulas for name in names_in(parse(text, "fitted")))
+        needs = (name for text in formulas for name in names_in(tree_of(text)))
         return cls(list(dict.fromkeys(needs)), nodes, nominal)
 
     def build(self, graph: Graph, names: Names) -> Node:

@@ -16,11 +16,9 @@ PILOT_SEED = 2**62  # above every seed that a run can have
 PILOT_BUDGET = 40_000
 
 
-def search(
-    problem: Problem, budget: int, seed: int, algorithm: str, max_failed_calls: int = 0
-) -> Outcome:
+def search(problem: Problem, budget: int, seed: int, algorithm: str) -> Outcome:
     chosen = AlgorithmFile(algorithm, Catalog()).choose({}).build()
-    return run_here(problem, [chosen], Search(budget=budget), seed, None, None, max_failed_calls)
+    return run_here(problem, [chosen], Search(budget=budget), seed, None)
 
 
 def pilot(problem: Problem) -> Population:

@@ -42,12 +42,16 @@ NOTES = {
     "weak": "{text}",
     "floored": "Here the model of {name} falls below anything plausible, and is held at {value:g}. "
     "Do not rely on that value.",
+    "maybe_codes": "{name} was tried only at {low:g} and {high:g}. If these are codes, fit again "
+    "with --categories {name}.",
     "few_cuts": "These variables take at least {least} cuts. Treat this card as a guess.",
     "unchecked_rounding": "The settings are not rounded: checking rounded ones takes the "
     "simulator. `--simulate` does that.",
     "unrounded": "The settings are not rounded, since no rounded ones nearby keep the limits.",
     "breach": "{breach}.",
     "finer_steps": "Only steps {times} times finer than usual keep the limits.",
+    "between_steps": "To meet an equality, {names} lie between the steps of their `resolution`. "
+    "The nearest steps miss it by a little.",
     "rounding_cost": "Rounding to each `resolution` costs {loss:.1%}. Where the machine has only "
     "those steps, declare them as `step`, so that the search knows them.",
     "equality": "An equality counts as met within {tolerance:percent}.",
@@ -80,6 +84,8 @@ NOTES = {
     "trials": "{text}",
     "from_sheet": "Predicted from {cuts:cut}{failed:failed}{pending:pending}. Add each confirming "
     "cut to the sheet.",
+    "noisy": "The simulator is noisy: a call repeated at one point gave another result. So the "
+    "figures are what these settings give on average, by models of {calls:call}.",
     "plus_minus": "± is one cut's standard error here. Confirm with a trial cut.",
     "plus_minus_cv": "± is the fitted model's cross-validated error (RMSE). Confirm with a trial "
     "cut.",

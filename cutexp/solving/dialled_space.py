@@ -11,7 +11,7 @@ from cutexp.solving.rounding import as_dialled
 from cutexp.support.arrays import Floats, Points
 from cutexp.trials.sheet import sheet_dials
 
-FINER_FOR_EQUALITIES = 10_000  # where no resolution is stated
+FINER_FOR_EQUALITIES = 10_000  # which few points of a coarse grid would meet
 
 
 class DialledSpace(DesignSpace):
@@ -22,10 +22,17 @@ class DialledSpace(DesignSpace):
         self.free = np.flatnonzero(problem.continuous)
         ends = problem.decode(np.array([[0.0], [0.5]]).repeat(self.width, axis=1))
         steps = np.minimum(*map(problem.space.resolutions, ends))
-        if any(limit.is_equality for limit in self.known):
-            stated = [bool(one.resolution) for one in problem.spec.variables.values()]
-            steps = np.where(stated, steps, steps / FINER_FOR_EQUALITIES)
-        self.steps = steps[self.free]
+        equalities = [
+            problem.evaluator.resolver.excess(one) for one in self.known if one.is_equality
+        ]
+        tied = np.isin(
+            np.arange(self.width), [*problem.evaluator.resolver.graph.needed_by(equalities)]
+        )
+        self.steps = (steps / np.where(tied, FINER_FOR_EQUALITIES, 1))[self.free]
+        stated = [bool(one.resolution) for one in problem.spec.variables.values()]
+        self.between_steps = np.array(problem.variables)[
+            tied & stated & problem.continuous
+        ].tolist()
         self._coarse = len(self.free) and any(d.resolution for d in sheet_dials(problem).values())
 
     def values(self, points: Points) -> Floats:

@@ -37,6 +37,7 @@ def evidence_for(
         notes.append(Note("at_region_edge"))
     if problem.outputs or not tried.trials or not set(tried.responses) >= set(spec.fitted):
         return Evidence(inactive, bool(beyond)), notes
+    notes += _on_codes(problem, tried, choice)
     nearest, best, on_best = _nearest_and_best(problem, tried, choice, limits)
     failure = None
     if tried.failures:
@@ -66,6 +67,16 @@ def beyond_trials(problem: Problem, values: Floats, outputs: Floats | None) -> l
             outside = (own < low - slack) | (own > high + slack)
             passed[f"{name} was tried from {low:g} to {high:g}"] = outside
     return [[title for title, rows in passed.items() if rows[row]] for row in range(len(values))]
+
+
+def _on_codes(problem: Problem, tried: Tried, choice: Choice) -> Iterator[Note]:
+    """Two tools that were numbered 1 and 2 have nothing between them."""
+    made = _values(problem, tried, [trial[2:] for trial in tried.trials], choice.values)
+    for name, value, column in zip(problem.variables, choice.values[0], made.T, strict=True):
+        low, *others = levels = np.unique(column).tolist()
+        numbered = others == [low + 1] and low % 1 == 0 and not problem.spec.unit_of(name)
+        if numbered and value not in levels and name not in problem.space.fixed:
+            yield Note("maybe_codes", "caution", name=name, low=low, high=low + 1)
 
 
 def _on_models(problem: Problem, choice: Choice) -> Iterator[Note]:

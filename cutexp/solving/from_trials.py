@@ -39,12 +39,25 @@ def fitted_to_sheet(problem: Problem, request: ProblemRequest) -> tuple[Problem,
             f"{table.source} has fewer than {LEAST_RESULTS} results of {listed(trials.lacking)}, "
             "which is too few for a model. Make the cuts of `plan` first."
         )
-    return with_models(problem, trials, table.cautions), trials
+    return with_models(problem, trials, table.cautions)[0], trials
 
 
 def solve_trials(problem: Problem, request: CardRequest) -> CardContent:
-    space, aim = DialledSpace(with_limits(problem, request.limit)), single_aim(problem, request)
+    single_aim(problem, request)  # a mistake shows before the models are fitted
     fitted, trials = fitted_to_sheet(problem, request)
+    counts = {
+        "cuts": trials.made.cuts,
+        "failed": int(trials.failed.sum()),
+        "pending": len(trials.pending),
+    }
+    return safe_card(problem, fitted, trials, request, Note("from_sheet", **counts))
+
+
+def safe_card(
+    problem: Problem, fitted: Problem, trials: Trials, request: CardRequest, source: Note
+) -> CardContent:
+    """`fitted` is `problem` with models of its outputs."""
+    space, aim = DialledSpace(with_limits(problem, request.limit)), single_aim(problem, request)
     target = with_limits(fitted, request.limit)
     search = SafeSearch(with_aim(target, *aim) if aim else target, space, trials)
     values, safe = search.front(np.random.default_rng(request.seed))
@@ -54,12 +67,13 @@ def solve_trials(problem: Problem, request: CardRequest) -> CardContent:
     choice = choose(candidates, request) if safe else None
     choice = choice or Choice(values[:1], np.empty((1, 0)), unsafe, limits)
     card = card_for(candidates, choice, request.model_copy(update={"explain": False}))
-    made, failed = trials.made.cuts, int(trials.failed.sum())
-    notes = [Note("from_sheet", cuts=made, failed=failed, pending=len(trials.pending))]
+    notes = [source]
     if card.chance is not None:
         chances = fitted.evaluator.responses.chances(limits, choice.values, new_cut=False)
         notes.append(Note("mean_chance", chance=float(chances[0, -1])))
-    if made < space.modelled.start_size:
+    if space.between_steps:
+        notes.append(Note("between_steps", "warning", names=space.between_steps))
+    if trials.made.cuts < space.modelled.start_size:
         notes.append(Note("few_cuts", "caution", least=space.modelled.start_size))
     if not fitted.spec.extrapolate and (names := search.at_tried_edge(choice.values)):
         notes.append(Note("at_tried_edge", names=names))

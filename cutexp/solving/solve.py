@@ -8,8 +8,10 @@ from cutexp.algorithms.choice import AlgorithmFile
 from cutexp.card.content import CardContent, Note
 from cutexp.errors import InputError, StudyError
 from cutexp.files.catalog import Catalog
+from cutexp.islands.local import run_here
 from cutexp.islands.outcome import Outcome
 from cutexp.islands.plan import Search
+from cutexp.pareto.population import Population
 from cutexp.problems.problem import Problem
 from cutexp.reference.best_known import solved as solver_values
 from cutexp.reference.pilot import search
@@ -17,6 +19,7 @@ from cutexp.solving.assembling import make_card
 from cutexp.solving.candidates import Candidates, feasible_points
 from cutexp.solving.choosing import single_aim
 from cutexp.solving.narrowing import with_aim, with_limits
+from cutexp.solving.replication import Recording, noisy_trials, replicates_in
 from cutexp.solving.request import CardRequest
 from cutexp.solving.today import todays_values
 from cutexp.support.arrays import Floats
@@ -38,31 +41,64 @@ def solve(problem: Problem, request: CardRequest) -> CardContent:
         raise InputError(
             f"{problem.name} has a simulator. Say how many calls it may make, as in --budget 60."
         )
-    card = make_card((_simulated if problem.outputs else _computed)(problem, request), request)
+    found = (_simulated if problem.outputs else _computed)(problem, request)
+    card = make_card(found, request) if isinstance(found, Candidates) else found
     if card is None:
         raise StudyError(f"No point of {problem.label} could be scored.")
     return card
 
 
-def _simulated(problem: Problem, request: CardRequest) -> Candidates:
-    """One search, so that the budget bounds the calls."""
+def _simulated(problem: Problem, request: CardRequest) -> Candidates | CardContent:
+    """One search, so that the budget bounds the calls. A noisy simulator gives its card at once."""
     narrowed, aim = with_limits(problem, request.limit), single_aim(problem, request)
-    target = with_aim(narrowed, *aim) if aim else narrowed
-    algorithm = "bayes" if _suits_bayes(target, request) else "auto"
-    outcome = _search(target, request, algorithm)
+    target, budget = (
+        with_aim(narrowed, *aim) if aim else narrowed,
+        request.budget or Search().budget,
+    )
+    name = "bayes" if _suits_bayes(target, request) else "auto"
+    replicates = replicates_in(budget) * problem.users_simulator
+    algorithm = AlgorithmFile(name, Catalog()).choose({}).build()
+    recording, failures = (
+        Recording(algorithm.population, algorithm),
+        budget // 2 * problem.users_simulator,
+    )
+    plan = Search(budget=budget - replicates)
+    outcome = run_here(target, [recording], plan, request.seed, None, None, failures)
     if outcome.error and not len(outcome.front):
         raise StudyError(f"The simulator of {problem.label} failed too often: {outcome.error}")
+    if (
+        replicates
+        and recording.scored
+        and (card := _card_if_noisy(problem, target, request, recording, replicates))
+    ):
+        return card
     found = _candidates(problem, outcome)
     if outcome.failed_calls:
         code = "stopped_early" if outcome.error else "failed_calls"
         found.provenance.append(
             Note(code, "warning", count=outcome.failed_calls, error=outcome.error)
         )
-    found.provenance.append(
-        Note("best_of_calls", evaluations=outcome.evaluations, algorithm=algorithm)
-    )
+    found.provenance.append(Note("best_of_calls", evaluations=outcome.evaluations, algorithm=name))
     found.notes += outcome.notes
     return found
+
+
+def _card_if_noisy(
+    problem: Problem, target: Problem, request: CardRequest, recording: Recording, replicates: int
+) -> CardContent | None:
+    trials = noisy_trials(target, Population.together(recording.scored), replicates)
+    if trials is None or trials.lacking:
+        return None
+    from cutexp.algorithms.bayes.modelled import ModelledResponses  # SciPy is slow to import
+    from cutexp.models.sections import with_models
+    from cutexp.solving.from_trials import safe_card
+
+    try:
+        ModelledResponses(target)
+    except InputError:  # too large to model, or with an equality on an output
+        return None
+    source = Note("noisy", "caution", calls=len(trials))
+    return safe_card(problem, with_models(problem, trials, ())[0], trials, request, source)
 
 
 def _computed(problem: Problem, request: CardRequest) -> Candidates:
@@ -95,10 +131,8 @@ def _suits_bayes(problem: Problem, request: CardRequest) -> bool:
     return True
 
 
-def _search(problem: Problem, request: CardRequest, algorithm: str = "auto") -> Outcome:
-    budget = request.budget or Search().budget
-    failures = budget // 2 if problem.users_simulator else 0  # slow calls must not be thrown away
-    return search(problem, budget, request.seed, algorithm, failures)
+def _search(problem: Problem, request: CardRequest) -> Outcome:
+    return search(problem, request.budget or Search().budget, request.seed, "auto")
 
 
 def _candidates(problem: Problem, outcome: Outcome) -> Candidates:

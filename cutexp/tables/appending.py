@@ -37,6 +37,13 @@ def append_rows(
     source, content = str(path), read_bytes(path, MAX_BYTES)
     if is_workbook(content):
         raise InputError(f"{source} is a workbook. Paste the rows into it, or save it as CSV.")
+    # LibreOffice and Excel keep these beside a file that they have open.
+    locks = (f".~lock.{path.name}#", f"~${path.name}")
+    for lock in (name for name in locks if (path.resolve().parent / name).exists()):
+        raise InputError(
+            f"{source} is open in a spreadsheet program, which would save over the new rows. Close "
+            f"it there first, or delete {lock} if it is not open."
+        )
     encoding = encoding_of(content, source)
     text = content.decode(encoding, "surrogateescape")
     grid, table = _read(text, source, wanted, decimal)

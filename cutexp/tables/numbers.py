@@ -19,6 +19,9 @@ _PATTERNS = {
     for mark, other in ((".", ","), (",", "."))
 }
 _GROUPING = re.compile(rf"[{_SPACES}.,]")
+_CURRENCY = re.compile(r"^[$€£] ?(?=[\d.,])")  # a spreadsheet's format, and no part of the number
+# Only an inch's fractions in their lowest terms, since 3/12 may be a date and 45/55 a mixture.
+_FRACTION = re.compile(r"(?:(\d{1,3})[ -])?(\d?[13579])/(2|4|8|16|32|64)")
 
 
 def is_missing(text: str) -> bool:
@@ -29,7 +32,9 @@ def read_number(text: str, mark: Mark) -> float | None:
     """None if `text` is no finite number with this decimal mark."""
     if len(text) < 100 and text.replace(mark, "", 1).isdecimal():  # as most cells are
         return float(text.replace(",", "."))
-    text = text.translate(_TIDY)
+    text = _CURRENCY.sub("", text.translate(_TIDY))
+    if (found := _FRACTION.fullmatch(text)) and int(found[2]) < int(found[3]):
+        return int(found[1] or 0) + int(found[2]) / int(found[3])
     if not _PATTERNS[mark].fullmatch(text):
         return None
     whole, _, fraction = text.partition(mark)

@@ -59,7 +59,7 @@ def _found(table: Table, name: str) -> list[int]:
     labels = {
         at: label_after(name, table.headers[at]) or split_unit(table.headers[at])[0] for at in group
     }
-    columns = _in_series(labels) or _before_their_mean(table, labels)
+    columns = _in_series(labels) or _before_their_mean(table, labels) or _side_by_side(table, group)
     if not columns or not _are_alike(_values(table, columns)):
         headers = [split_unit(table.headers[at])[0] for at in group]
         if len(set(headers)) < len(headers):
@@ -103,6 +103,12 @@ def _in_series(labels: dict[int, str]) -> list[int]:
         return []
     timed = may_be_unit(stems.pop()) and all(labels[at][0].isdigit() for at in series)
     return [] if timed else list(series)
+
+
+def _side_by_side(table: Table, group: list[int]) -> list[int]:
+    """Neighbours under one and the same header."""
+    same = len({table.headers[at] for at in group}) == 1 and not any(map(table.is_text, group))
+    return group if same and group == list(range(group[0], group[-1] + 1)) else []
 
 
 def _before_their_mean(table: Table, labels: dict[int, str]) -> list[int]:

@@ -19,7 +19,7 @@ _KNOWN = set(_WORDS.split())
 _COUNTED = {"1", "u", "r", "z", "t", "tooth", "zahn", "dent", "giri", "giro", "dev", "dak", "зуб"}
 _PARTS = _KNOWN | _COUNTED | set(_LETTERS.lower().split())
 _BRACKETS = re.compile(r"\((.*)\)|\[(.*)\]")
-_QUANTITY = re.compile(r"([-+−]?[\d.,][\d.,\s'’]*?(?:[eE][-+]?\d+)?)(\s*)([^\d\s.,].*)")
+_QUANTITY = re.compile(r"([-+−]?[\d.,][\d.,\s'’-]*?(?:[eE][-+]?\d+|/\d+)?)(\s*)([^\d\s.,].*)")
 
 
 def spelling(unit: str) -> str:

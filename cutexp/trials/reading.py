@@ -17,10 +17,11 @@ from cutexp.tables.numbers import is_missing
 from cutexp.tables.repeats import possible_columns, readings
 from cutexp.tables.table import NotANumberError, Table
 from cutexp.tables.units import is_unit, spelling
+from cutexp.trials.nuisances import NO, read_nuisances
 from cutexp.trials.trials import Column, Trials
 
 FAILED = "failed"
-_NOT_FAILED = {"0", "no", "n", "false", "ok", "okay", "good", "fine", "pass", "passed", "done"}
+_NOT_FAILED = {*NO, "ok", "okay", "good", "fine", "pass", "passed", "done"}
 _FAILURE = re.compile(r"(tool )?(fail(ed|ure)?|chatter|broken?|breakage)( tool)?", re.IGNORECASE)
 
 Repeats = Mapping[str, Sequence[str]]
@@ -32,6 +33,7 @@ def read_trials(
     responses: Sequence[Column] = (),
     repeats: Repeats | None = None,
     known_choices_only: bool = True,
+    block: str | None = None,
 ) -> Trials:
     """Every row of the table, with NaN for an empty cell. Numbers come in each column's unit.
 
@@ -62,7 +64,9 @@ def read_trials(
         for column, one in zip(responses, taken, strict=True)
     ]
     values, lines = np.column_stack(settings)[rows], np.array(table.lines, np.int64)[rows]
-    return Trials(list(inputs), described, values, measured[kept], failed[rows], lines)
+    trials = Trials(list(inputs), described, values, measured[kept], failed[rows], lines)
+    nuisances = read_nuisances(table, [*found, *results], block) if responses else {}
+    return replace(trials, nuisances={name: own[rows] for name, own in nuisances.items()})
 
 
 def found_inputs(table: Table, names: Sequence[str], categories: Collection[str]) -> list[Column]:
@@ -75,6 +79,8 @@ def found_inputs(table: Table, names: Sequence[str], categories: Collection[str]
         column = replace(Column.named(name), header=table.headers[at], unit=table.units[at])
         if at in declared or table.is_text(at):
             column = replace(column, labels=_labels(table, at))
+            if at not in declared:
+                _check_guessed_category(table, at, column)
         else:
             try:
                 table.numbers(at)
@@ -82,6 +88,16 @@ def found_inputs(table: Table, names: Sequence[str], categories: Collection[str]
                 raise InputError(f"{error} If it names a choice, add --categories.") from None
         columns.append(column)
     return columns
+
+
+def _check_guessed_category(table: Table, at: int, column: Column) -> None:
+    """Words among numbers, or on them, are as likely to be a slip as a choice."""
+    if any(character.isdigit() for label in column.labels for character in label[:2]):
+        table.warn(
+            f"{table.source}: '{column.header}' was taken as a category, with the choices "
+            f"{listed([repr(label) for label in column.labels])}. If these are amounts, write "
+            "each as a plain number."
+        )
 
 
 def in_tables_unit(table: Table, at: int, values: list[float], column: Column) -> list[float]:

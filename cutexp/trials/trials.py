@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from cutexp.support.wording import with_unit
 from cutexp.tables.names import split_unit
 
 LEAST_RESULTS = 3  # that a response needs before it is modelled
+# What may shift the results, though nobody sets it: the block, and what drift is counted in.
+BLOCK = "block"
+CLOCKS = ("minute on the edge", "cut on the edge", "cut")
 
 
 @dataclass(frozen=True)
@@ -73,13 +76,17 @@ class Trials:
     measured: Floats  # a column for each response; NaN where it is missing
     failed: Flags
     lines: Ints  # each row's number in its file
+    nuisances: dict[str, Floats] = field(default_factory=dict)  # by BLOCK and the keys of CLOCKS
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def only(self, rows: Flags | Ints) -> "Trials":
         parts = ("settings", "measured", "failed", "lines")
-        return replace(self, **{part: getattr(self, part)[rows] for part in parts})
+        nuisances = {name: values[rows] for name, values in self.nuisances.items()}
+        return replace(
+            self, nuisances=nuisances, **{part: getattr(self, part)[rows] for part in parts}
+        )
 
     @property
     def has_result(self) -> Flags:

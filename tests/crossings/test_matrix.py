@@ -52,7 +52,9 @@ def sheet():
 def jobs(sheet):
     """For each source, the problem and the options that it needs."""
     in_newtons = pd.to_numeric(sheet["force (kN)"], errors="coerce") * 1000
-    table = sheet.drop(columns="force (kN)").assign(**{"force (N)": in_newtons.fillna("failed")})
+    table = sheet.drop(columns="force (kN)").assign(
+        **{"force (N)": in_newtons.astype(object).fillna("failed")}
+    )
     table = table.rename(columns={"feed": "feed (mm/rev)"})
     fit = cutexp.fit(
         table, ["feed", "depth", "coolant"], maximize="rate = feed", limit="force <= 1"
@@ -80,7 +82,8 @@ def test_solve_finds_the_same_job_and_evaluate_agrees(jobs, source):
     assert (card.feasible, card.settings["coolant"], card.settings["depth"]) == (True, "flood", 1)
     assert card.settings["feed"] == pytest.approx(0.24, abs=0.012)
     assert [one.limit for one in card.limits] == pytest.approx([134.885, 146.126], rel=1e-4)
-    assert card.chance > 0.89
+    assert card.limits[0].chance > 0.895
+    assert card.chance > 0.85  # the chance of a failed cut counts too
     rows = in_inches(card.settings).assign(**{"force (kN)": force(**card.settings)["force"] / 1000})
     rows = pd.concat([rows, rows.assign(**{"feed (ipr)": 0.013, "force (kN)": 0.75})])
     assert cutexp.evaluate(job, rows, set=FIXED).feasible.tolist() == [True, False]

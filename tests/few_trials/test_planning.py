@@ -161,7 +161,7 @@ def test_a_card_from_trials(sheet, cli):
         )
     assert 25 < sure["objectives"]["removal"] < usual["objectives"]["removal"]
     assert sure["chance"] >= 0.99 > usual["chance"]
-    assert "confirming cut" in usual["notes"][-1]
+    assert "confirming cut" in usual["notes"][-2]
     assert usual["nearest_trial"]["row"] in range(2, 16)
 
 
@@ -177,7 +177,7 @@ def test_a_card_promises_nothing_that_the_trials_do_not_support(sheet):
 
 def test_a_mistyped_result_is_pointed_out(sheet):
     slip = sheet.assign(force=sheet.force * np.where(sheet.index == 5, 10, 1))
-    assert "Check force in row 5" in " ".join(cutexp.next_trials(PROBLEM, slip).attrs["notes"])
+    assert "Check row 5: force" in " ".join(cutexp.next_trials(PROBLEM, slip).attrs["notes"])
 
 
 @pytest.mark.parametrize(

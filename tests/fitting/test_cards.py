@@ -145,7 +145,7 @@ def test_a_formula_of_a_response_has_an_interval_too():
 )
 def test_errors_to_expect(table, inputs, response, model, most):
     result = cutexp.fit(TRIALS / f"{table}.csv", inputs, minimize=response, model=model)
-    assert result.scores.query("chosen").cv_rmse.item() <= result.errors[response] <= most
+    assert 0 < result.errors[response] <= result.scores.query("chosen").cv_rmse.item() <= most
 
 
 def test_repeats_side_by_side_a_slipped_decimal_and_an_idle_input():
@@ -209,7 +209,7 @@ def test_a_file_without_its_trials_keeps_its_digest_and_its_error():
     problem = cutexp.load_problem(TRIALS / "fitted_by_format_1.yaml")
     assert problem.digest == "b888799f2ed84ecd"
     card = cutexp.solve(problem, budget=2000).to_json()
-    assert card["errors"] == {"TW": problem.spec.fitted["TW"].cv_rmse}
+    assert card["errors"] == {"TW": pytest.approx(problem.spec.fitted["TW"].cv_rmse, rel=1e-3)}
     assert says(card, "Fit it again")
 
 

@@ -76,12 +76,12 @@ DESIGNS = {
 
 
 @pytest.mark.parametrize("design", DESIGNS)
-def test_every_design_gets_every_part(design):
+def test_every_design_gets_the_parts_that_apply(design):
     factors, settings = DESIGNS[design]
     measured = 10 + settings[:, 0] + np.random.default_rng(1).normal(0, 0.01, len(settings))
     text = render_page(report(factors, response(settings, measured, goal=None)))
     body = text[text.index("<body>") : text.index("The camera")]
     assert "The largest share of the variation: a (100%)" in body
-    assert body.count("is better: S/N") == 2
+    assert body.count("is better: S/N") == (0 if design == "2,500 rows" else 2)
     assert not {"nan", "inf", "None"} & set(body.replace("<", " ").replace(">", " ").split())
     assert len(body) < 2_000_000

@@ -75,10 +75,10 @@ def test_the_equation_is_in_the_units_of_the_table():
     assert anova.terms[0].p is None
 
 
-def test_predicted_r2_leaves_out_whole_settings():
+def test_predicted_r2_leaves_out_each_reading():
     settings = np.repeat(factorial(range(5)), 2, axis=0)
     x, y = settings[:, 0], settings[:, 0] + noise(10)
-    held = [np.polyval(np.polyfit(x[x != at], y[x != at], 2), at) for at in x]
+    held = [np.polyval(np.polyfit(*np.delete([x, y], at, 1), 2), x[at]) for at in range(10)]
     expected = 1 - np.mean((y - held) ** 2) / y.var()
     assert analyse(factors("a"), settings, y).predicted_r2 == pytest.approx(expected)
 
@@ -138,7 +138,7 @@ def test_signal_to_noise(goal, first):
 def test_no_ratio_or_rank_where_it_would_mean_nothing():
     signed, composite = response(L27, noise(27)), response(COMPOSITE, 5 + noise(20))
     assert section_of(report("abc", signed), signed).taguchi[0].levels is None
-    assert section_of(report("abc", composite), composite).taguchi[0].levels.rows[-1][0] == "delta"
+    assert section_of(report("abc", composite), composite).taguchi == []
 
 
 def test_repeats_that_differ_more_than_settings_are_pointed_out():

@@ -28,6 +28,7 @@ SAFE_MARGIN, FAILURE_PENALTY = (
     1.5,
     20.0,
 )  # deviations from failing, and the merit lost for each one less
+EVEN_CHANCE = 0.4  # of failing: a cut goes nearly halfway from a sound trial to a failed one
 POLISHING_GENERATIONS = 45  # a single optimum lies on a narrow ridge along its limits
 TABU = 1e9  # the violation of a setting that is not to be tried again
 
@@ -51,7 +52,9 @@ class Proposer:
         trials: Trials,
         rng: Generator,
         hazard: Hazard | None = None,
+        failure_chance: Callable[[Floats], Floats] | None = None,  # in place of the posterior's
     ) -> None:
+        self.failure_chance = failure_chance
         self.space, self.posterior, self.rng, self.hazard = space, posterior, rng, hazard
         self.modelled = modelled = posterior.modelled
         self.measured = bool(modelled.problem.spec.measured)
@@ -99,8 +102,12 @@ class Proposer:
         forecast = self.posterior.forecast(values)
         merit = log_ndtr(forecast.margins()).sum(axis=1)
         # The other models learn nothing from a failure, so their promise there never fades.
-        success = self.posterior.success_margin(values)
-        merit += log_ndtr(success) - FAILURE_PENALTY * (SAFE_MARGIN - success).clip(0)
+        if self.failure_chance:
+            chance = self.failure_chance(values)
+            merit += np.log1p(1e-12 - chance) - FAILURE_PENALTY * (chance / EVEN_CHANCE - 1).clip(0)
+        else:
+            success = self.posterior.success_margin(values)
+            merit += log_ndtr(success) - FAILURE_PENALTY * (SAFE_MARGIN - success).clip(0)
         if improvement is None:
             return merit
         objectives = forecast.objectives(self.draws)

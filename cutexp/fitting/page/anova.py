@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import fdtrc
+from scipy.special import fdtrc, stdtr
 
 from cutexp.models.anova_terms import Surface, coding
 from cutexp.support.arrays import Floats
@@ -43,6 +43,23 @@ class Source:
 
 
 @dataclass(frozen=True)
+class Coefficient:
+    name: str
+    value: float
+    standard_error: float  # NaN where nothing is left to measure it by
+    dof: int
+    inflation: float | None  # the variance inflation factor
+
+    @property
+    def t(self) -> float:
+        return self.value / self.standard_error
+
+    @property
+    def p(self) -> float | None:
+        return float(2 * stdtr(self.dof, -abs(self.t))) if np.isfinite(self.t) else None
+
+
+@dataclass(frozen=True)
 class Anova:
     model: Source
     terms: list[Source]
@@ -50,9 +67,10 @@ class Anova:
     lack_of_fit: Source | None  # both need repeats
     pure_error: Source | None
     total: Source
-    predicted_r2: float | None  # with each setting left out in turn
+    predicted_r2: float | None  # from PRESS, with each reading left out in turn
     coefficients: dict[tuple[int, ...], float]  # in the table's units; none with a category
     notes: list[str]
+    estimates: list[Coefficient]  # in coded units
 
     @property
     def r2(self) -> float:
@@ -75,9 +93,17 @@ class Anova:
         return sum(self.share(term) for term in self.terms if set(term.factors) == set(factors))
 
 
-def analyse(factors: Sequence[Column], settings: Floats, measured: Floats) -> Anova:
-    groups, centred = Replicates.of(settings), measured - measured.mean()
-    surface, means = Surface.of(factors, groups.settings, groups.counts), groups.mean(centred)
+def analyse(
+    factors: Sequence[Column],
+    settings: Floats,
+    measured: Floats,
+    blocks: Floats | None = None,
+    order: str = "quadratic",
+) -> Anova:
+    groups = Replicates.of(np.column_stack((settings, 0 * measured if blocks is None else blocks)))
+    centred, codes = measured - measured.mean(), groups.settings[:, -1].astype(np.int64)
+    surface = Surface.of(factors, groups.settings[:, :-1], groups.counts, codes, order)
+    means = groups.mean(centred)
     matrix = surface.matrix()
     basis, triangle = np.linalg.qr(matrix * surface.weights[:, None])
     effects, inverse = basis.T @ (means * surface.weights), np.linalg.inv(triangle)
@@ -92,6 +118,9 @@ def analyse(factors: Sequence[Column], settings: Floats, measured: Floats) -> An
     pure = source("pure error", len(measured) - len(means), within)
     lack = source("lack of fit", len(means) - len(slopes), groups.counts @ misses**2)
     residual = source("residual", pure.dof + lack.dof, pure.squares + lack.squares)
+    slopes[0] += measured.mean()
+    errors = np.sqrt(np.diag(covariance) * (residual.mean_square or np.nan))
+    estimates = [Coefficient("constant", slopes[0], errors[0], residual.dof, None)]
     terms, entangled, start = [], [], 1
     for term in surface.terms:
         own = slice(start, start := start + term.columns.shape[1])
@@ -101,11 +130,15 @@ def analyse(factors: Sequence[Column], settings: Floats, measured: Floats) -> An
         one = Source(term.name, own.stop - own.start, first, last, factors=term.factors)
         terms.append(one.against(residual))
         spread = groups.counts @ (term.columns - np.average(term.columns, 0, groups.counts)) ** 2
-        if len(term.factors) == 1 and (np.diag(covariance)[own] * spread).max() > MOST_INFLATION:
+        inflation = np.diag(covariance)[own] * spread
+        if len(term.factors) == 1 and inflation.max() > MOST_INFLATION:
             entangled.append(term.name)
-    free = 1 - (basis**2).sum(axis=1)
-    press = within + groups.counts @ (misses / free) ** 2 if total and free.min() > 1e-9 else None
-    slopes[0] += measured.mean()
+        for at, figures in enumerate(zip(slopes[own], errors[own], inflation, strict=True), 1):
+            name = term.name if len(inflation) == 1 else f"{term.name} ({at})"
+            estimates.append(Coefficient(name, *figures[:2], residual.dof, figures[2]))
+    free = (1 - (basis**2).sum(axis=1) / groups.counts)[groups.places]
+    left_out = (centred - (means - misses)[groups.places]) / np.maximum(free, 1e-9)
+    press = left_out @ left_out if total and free.min() > 1e-9 else None
     anova = Anova(
         source("model", len(slopes) - 1, effects[1:] @ effects[1:]).against(residual),
         terms,
@@ -116,6 +149,7 @@ def analyse(factors: Sequence[Column], settings: Floats, measured: Floats) -> An
         None if press is None else float(1 - press / total),
         {} if any(one.labels for one in factors) else _uncoded(surface, settings, slopes),
         list(surface.notes),
+        estimates,
     )
     anova.notes.extend(_notes(anova, pure, entangled))
     return anova
@@ -153,7 +187,8 @@ def _notes(anova: Anova, pure: Source, entangled: list[str]) -> list[str]:
 def _uncoded(surface: Surface, settings: Floats, slopes: Floats) -> dict[tuple[int, ...], float]:
     """Multiplies out the coded terms. Fitting in the table's units would lose digits."""
     found: dict[tuple[int, ...], float] = {(): float(slopes[0])}
-    for term, slope in zip(surface.terms, slopes[1:], strict=True):
+    terms = [term for term in surface.terms if term.factors]  # the blocks' shifts sum to 0
+    for term, slope in zip(terms, slopes[len(slopes) - len(terms) :], strict=True):
         parts: list[tuple[tuple[int, ...], float]] = [((), float(slope))]
         for at in term.factors:
             middle, half = coding(settings[:, at])

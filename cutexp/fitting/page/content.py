@@ -29,6 +29,8 @@ class FittedResponse:
     suspects: Sequence[Suspect] | None = None  # None where the trials are too few to tell
     error: float | None = None  # the root mean square to expect of a new trial
     nearness: str = ""  # of the formula to the model
+    raw: Floats | None = None  # `measured`, before blocks and drift were taken out
+    blocks: Floats | None = None
 
     @property
     def title(self) -> str:
@@ -43,3 +45,5 @@ class TrialReport:
     responses: Sequence[FittedResponse]
     cautions: Sequence[str] = ()  # on the table and the design
     tried: Callable[[Floats], Flags] | None = None  # which settings lie in the tried region
+    terms: str = "quadratic"  # of the analysis of variance
+    candidates: Floats | None = None  # settings all over the tried region, to look for an optimum

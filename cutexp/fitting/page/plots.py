@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 
-from cutexp.charts.chart import COLOURS, INK, Axis, Chart, Contours, Series, Style
+from cutexp.charts.chart import COLOURS, INK, Axis, Chart, Contours, Series, Style, broken_line
 from cutexp.fitting.page.anova import Anova
 from cutexp.fitting.page.content import FittedResponse, TrialReport
 from cutexp.fitting.page.levels import Levels
@@ -16,7 +16,8 @@ from cutexp.support.wording import figure
 from cutexp.trials.replicates import Replicates
 from cutexp.trials.trials import Column
 
-MOST_PAIRS = 6
+SIGNIFICANT = 0.05
+MOST_PAIRS, MOST_EFFECTS = 6, 20
 MOST_DOTS = 3_000
 GRID = 41
 HEIGHT = 300
@@ -28,6 +29,26 @@ class Plots:
     report: TrialReport
     response: FittedResponse
     anova: Anova
+
+    def pareto(self) -> list[Chart]:
+        """The Pareto chart of the standardised effects, the largest on top."""
+        tested = [one for one in self.anova.estimates[1:] if one.p is not None]
+        tested = sorted(tested, key=lambda one: abs(one.t))[-MOST_EFFECTS:]
+        if not tested:
+            return []
+        sizes, places = np.abs([one.t for one in tested]), np.arange(float(len(tested)))
+        ends, heights = np.column_stack((0 * sizes, sizes)), np.column_stack((places, places))
+        critical = np.full(2, stdtrit(tested[0].dof, 1 - SIGNIFICANT / 2))
+        series = [
+            Series("", "bar", broken_line(ends), broken_line(heights), COLOURS[0]),
+            Series(
+                f"p = {SIGNIFICANT}", "dashed", critical, np.array([-0.5, len(sizes) - 0.5]), INK
+            ),
+        ]
+        axes = Axis("standardised effect, |t|"), Axis("", ticks=[one.name for one in tested])
+        return [
+            Chart("pareto", "Pareto chart of effects", *axes, series, height=140 + 24 * len(sizes))
+        ]
 
     def main_effects(self) -> list[Chart]:
         measured, charts = self.response.measured, []

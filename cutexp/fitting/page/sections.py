@@ -9,15 +9,16 @@ from cutexp.charts.chart import Chart
 from cutexp.fitting.page.anova import Anova, Source, analyse
 from cutexp.fitting.page.content import FittedResponse, TrialReport
 from cutexp.fitting.page.levels import Levels, is_balanced, signal_to_noise
-from cutexp.fitting.page.plots import Plots
+from cutexp.fitting.page.plots import SIGNIFICANT, Plots
 from cutexp.models.outliers import Suspect
+from cutexp.numerics.minimize import minimize
 from cutexp.support.arrays import Floats
 from cutexp.support.text_table import TextTable
 from cutexp.support.wording import counted, figure, listed
 from cutexp.trials.replicates import Replicates
 from cutexp.trials.trials import Column
 
-SIGNIFICANT = 0.05
+GENERATIONS = 60  # of the search for the optimum
 MOST_SETTINGS = 100  # that are listed one by one
 _RATIOS = {
     "minimize": "Smaller is better: S/N = −10 log₁₀(mean of y²)",
@@ -31,6 +32,7 @@ class AnovaText:
     fit: str
     equation: str
     notes: list[str]
+    coefficients: TextTable
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,8 @@ class ResponseSection:
     size: str
     findings: list[str]
     anova: AnovaText
+    pareto: list[Chart]
+    optimum: TextTable | None
     balanced: bool
     main_effects: list[Chart]
     interactions: list[Chart]
@@ -59,7 +63,11 @@ class ResponseSection:
 
 def section_of(report: TrialReport, response: FittedResponse) -> ResponseSection:
     factors, settings = report.factors, response.settings
-    anova, suspects = analyse(factors, settings, response.measured), response.suspects
+    readings = (
+        response.measured if response.blocks is None or response.raw is None else response.raw
+    )
+    anova = analyse(factors, settings, readings, response.blocks, report.terms)
+    suspects = response.suspects
     if len(set(response.lines)) < len(response.lines):
         anova.notes.append(
             "Readings side by side count as repeats. If they come from one cut, they miss the "
@@ -67,15 +75,20 @@ def section_of(report: TrialReport, response: FittedResponse) -> ResponseSection
         )
     plots, distinct = Plots(report, response, anova), len(np.unique(settings, axis=0))
     doubted = np.concatenate([np.empty(0, np.int64), *(one.readings for one in suspects or ())])
+    balanced = is_balanced(_levels(factors, settings))
+    orthogonal = is_balanced(_levels(factors, np.unique(settings, axis=0)))
+    goals = [goal for goal in _RATIOS if response.goal in (goal, None)]
     return ResponseSection(
         response,
         f"{counted(len(settings), 'reading')} at {counted(distinct, 'setting')}.",
         _findings(response, anova, suspects or []),
         _anova_text(anova, factors, response.name),
-        is_balanced(_levels(factors, settings)),
+        plots.pareto(),
+        _optimum(report, response),
+        balanced,
         plots.main_effects(),
         plots.interactions(),
-        [_taguchi(factors, response, goal) for goal in _RATIOS if response.goal in (goal, None)],
+        [_taguchi(factors, response, goal) for goal in goals if orthogonal],
         plots.surfaces(),
         plots.residuals(doubted),
         None if suspects is None else _suspect_table(factors, response, suspects),
@@ -126,7 +139,7 @@ def _anova_text(anova: Anova, factors: Sequence[Column], name: str) -> AnovaText
         squares, adjusted, mean, ratio = ("" if one is None else figure(one) for one in sizes)
         if source is anova.total:
             adjusted = mean = ""
-        part = source.factors or source in (anova.lack_of_fit, anova.pure_error)
+        part = source in (*anova.terms, anova.lack_of_fit, anova.pure_error)
         label = "\u2003" + source.name if part else source.name
         share = f"{anova.share(source):.1%}"
         return [label, str(source.dof), squares, share, adjusted, mean, ratio, _p(source.p)]
@@ -136,6 +149,8 @@ def _anova_text(anova: Anova, factors: Sequence[Column], name: str) -> AnovaText
     headers = ["source", "DF", "sequential SS", "share", "adjusted SS", "mean square", "F", "p"]
     fits = {"R²": anova.r2, "adjusted R²": anova.adjusted_r2, "predicted R²": anova.predicted_r2}
     fit = ", ".join(f"{label} {value:.4f}" for label, value in fits.items() if value is not None)
+    if anova.residual.mean_square:
+        fit = f"S {figure(anova.residual.mean_square**0.5)}, {fit}"
     if any(len(set(term.factors)) < len(term.factors) for term in anova.terms) and not any(
         " = " in term.name for term in anova.terms
     ):
@@ -148,7 +163,45 @@ def _anova_text(anova: Anova, factors: Sequence[Column], name: str) -> AnovaText
         for powers, value in anova.coefficients.items()
     ]
     equation = f"{name} = {' '.join(terms).removeprefix('+ ')}" if terms else ""
-    return AnovaText(TextTable(headers, list(map(row, sources))), fit, equation, anova.notes)
+    table = TextTable(headers, list(map(row, sources)))
+    return AnovaText(table, fit, equation, anova.notes, _coefficient_table(anova))
+
+
+def _coefficient_table(anova: Anova) -> TextTable:
+    rows = [
+        [
+            one.name,
+            figure(one.value),
+            *(("", "") if one.p is None else (figure(one.standard_error, 3), f"{one.t:.2f}")),
+            _p(one.p),
+            "" if one.inflation is None else f"{one.inflation:.2f}",
+        ]
+        for one in anova.estimates
+    ]
+    return TextTable(["term", "coded coefficient", "standard error", "t", "p", "VIF"], rows)
+
+
+def _optimum(report: TrialReport, response: FittedResponse) -> TextTable | None:
+    """The model's best settings in the tried region, whatever the limits and other responses."""
+    if response.goal is None or report.candidates is None or report.tried is None:
+        return None
+    pool, inside, sign = report.candidates, report.tried, 1 if response.goal == "minimize" else -1
+    low, span = pool.min(axis=0), np.ptp(pool, axis=0)
+    levels = [bool(one.labels) for one in report.factors]
+
+    def settings(points: Floats) -> Floats:
+        return np.where(levels, (low + points * span).round(), low + points * span)
+
+    def judge(points: Floats) -> Floats:
+        return np.column_stack(
+            (~inside(settings(points)), sign * response.predict(settings(points)))
+        )
+
+    points, scores = minimize(judge, (pool - low) / span, np.random.default_rng(0), GENERATIONS)
+    best = zip(report.factors, settings(points)[0], strict=True)
+    row = [one.text(value) if one.labels else figure(value) for one, value in best]
+    headers = [*(one.title for one in report.factors), f"predicted {response.title}"]
+    return TextTable(headers, [[*row, figure(sign * scores[0, 1])]], ())
 
 
 def _taguchi(factors: Sequence[Column], response: FittedResponse, goal: str) -> Taguchi:
@@ -176,13 +229,10 @@ def _taguchi(factors: Sequence[Column], response: FittedResponse, goal: str) -> 
     rows.append(["delta", *(f"{delta:.2f}" for delta in deltas)])
     single = groups.counts.max() == 1
     note = "With one reading a setting, S/N only restates the reading. " if single else ""
-    if is_balanced(levels):
-        rows.append(["rank", *(str(1 + (deltas > delta + 1e-9).sum()) for delta in deltas)])
-        best = [own.texts[mean.argmax()] for own, mean in zip(levels, means, strict=True)]
-        rows.append(["best level", *best])
-        note += "The best levels ignore interactions, limits and the other responses."
-    else:
-        note += "The design is no orthogonal array, so these means rank no factor or level."
+    rows.append(["rank", *(str(1 + (deltas > delta + 1e-9).sum()) for delta in deltas)])
+    best = [own.texts[mean.argmax()] for own, mean in zip(levels, means, strict=True)]
+    rows.append(["best level", *best])
+    note += "The best levels ignore interactions, limits and the other responses."
     averages = groups.mean(response.measured)
     trials = [
         [*map(Column.text, factors, setting), str(count), figure(average), f"{ratio:.2f}"]

@@ -40,7 +40,8 @@ class Likelihood:
 
     `measured` expects noise of a few per cent, and without it `y` may be exact. Trials with the
     same number in `groups` are pooled, by default those at one setting. Of more than `MAX_POINTS`
-    groups, that many are kept, spread as widely as can be.
+    groups, that many are kept, spread as widely as can be. `covariates` have a row for each group,
+    and each adds a linear effect with a standard normal prior. Only `effects` tells of them.
     """
 
     def __init__(
@@ -54,6 +55,7 @@ class Likelihood:
         logarithmic: Sequence[bool] | None = None,  # inputs on a log scale in either form
         noise_prior_width: float = FIRM_NOISE_PRIOR,
         groups: Ints | None = None,
+        covariates: Floats | None = None,
     ) -> None:
         x, y = np.asarray(x, np.float64), np.asarray(y, np.float64)
         _check(x, y)
@@ -77,6 +79,10 @@ class Likelihood:
         # The change of variable, which makes the forms' likelihoods comparable.
         self._jacobian = trials.sum() * math.log(self.spread)
         self._jacobian += values[trials].sum() if form == "power" else 0.0
+        self._loadings = (np.empty((len(z), 0)) if covariates is None else covariates)[
+            used
+        ] / self.spread
+        self._level = CONSTANT + self._loadings @ self._loadings.T
         z, categories = z[used], self.axes.categories
         gaps = (z.T[:, :, None] - z.T[:, None, :]).reshape(z.shape[1], -1)
         self._squared_gaps = np.where(categories[:, None], gaps != 0, gaps**2)
@@ -125,6 +131,13 @@ class Likelihood:
             float(total),
         )
 
+    def effects(self, parameters: Floats) -> tuple[Floats, Floats, Floats]:
+        """The covariates' posterior means and variances, and the leave-one-out errors, in σ."""
+        self.negative_log_posterior(parameters)
+        (precision, alpha), loadings = self._solved, self._loadings
+        variances = 1 - np.einsum("ik,ij,jk->k", loadings, precision, loadings)
+        return alpha @ loadings, variances.clip(0), alpha / np.sqrt(precision.diagonal())
+
     def negative_log_posterior(self, parameters: Floats) -> tuple[float, Floats]:
         """Its value and its gradient (Rasmussen and Williams 2006, equations 5.8 and 5.9)."""
         count = len(self._standard)
@@ -134,13 +147,14 @@ class Likelihood:
         decay = signal * np.exp(-distance)
         slope = (1 + distance) * decay
         matern = slope + 5 / 3 * squared * decay
-        covariance = matern + CONSTANT + trend * self._slopes
+        covariance = matern + self._level + trend * self._slopes
         covariance.flat[:: count + 1] += noise / self._repeats
         factor = cholesky(covariance)
         whitening = lapack.dtrtri(factor, lower=True)[0]
         white = whitening @ self._standard
         alpha = white @ whitening
-        pull = whitening.T @ whitening - np.outer(alpha, alpha)
+        self._solved = whitening.T @ whitening, alpha
+        pull = self._solved[0] - np.outer(alpha, alpha)
         off = (parameters - self._prior_mean) / self._prior_deviation
         total = (white @ white + off @ off + self._pure_error / noise) / 2
         total += np.log(factor.diagonal()).sum() + self._pure_count * parameters[-1]
