@@ -21,7 +21,8 @@ from tests.support import QUICK, ROOT, read, table, write
 FIXTURES = ROOT / "tests/fixtures"
 RELEASE = FIXTURES / "release_2"
 CARDS = json.loads((RELEASE / "cards.json").read_text("utf-8"))
-CHANCE = re.compile(r"(?<=every limit is )(only )?[\d.]+%")
+# A sampled chance, and the calls of a search, which keeps a few back to tell a noisy simulator.
+MAY_DIFFER = re.compile(r"(?<=every limit is )(only )?[\d.]+%|(?<=The best of )\d+")
 SMALL = f"budget=400 {' '.join(QUICK)}"
 
 
@@ -69,7 +70,9 @@ def test_a_recorded_card_comes_again(cli, request_):
     found = leaves(card)
     for path, leaf in leaves(recorded).items():
         if isinstance(leaf, str):
-            assert CHANCE.sub("", found[path]) == CHANCE.sub("", leaf)
+            assert MAY_DIFFER.sub("", found[path]) == MAY_DIFFER.sub("", leaf)
+        elif leaf is None or isinstance(leaf, bool):
+            assert found[path] is leaf, path
         else:
             assert found[path] == pytest.approx(leaf, **tolerance(path)), path
     assert len(card["notes"]) == len(recorded["notes"])

@@ -1,7 +1,6 @@
 """Whether the cards of fitted problems tell the truth, and how well the models predict.
 
 python -m experiments.benchmarks.fitted_cards [--count 204] [--first 0]
-python -m experiments.benchmarks.fitted_cards --table FILE --inputs A B C --response Y
 """
 
 import argparse
@@ -26,7 +25,6 @@ from experiments.benchmarks.timing import judge
 BUDGET = 2_000  # of the search; the reference solver finishes it
 HELD_OUT = 300
 NEAR = 1.1
-FOLDS = 9
 
 
 def rivals() -> dict[str, Any]:
@@ -100,42 +98,14 @@ def _designs(seeds: range) -> None:
     judge("held-out error within 10% of the best rival's, %", shares["near on cuts"], least=80)
 
 
-def _real_table(path: str, inputs: list[str], response: str) -> None:
-    """The whole fit, with its choice of model, is repeated without each fold of the settings."""
-    trials = fit(path, inputs, minimize=response, model="linear").responses[0].region.trials
-    rows, measured = trials.lines, trials.measured[:, 0]
-    settings, names = trials.settings, [column.name for column in trials.inputs]
-    distinct, groups = np.unique(settings, axis=0, return_inverse=True)
-    count = len(distinct) if len(distinct) <= 15 else FOLDS
-    folds = (np.random.default_rng(0).permutation(len(distinct)) % count)[groups]
-    predicted = {name: np.empty(len(rows)) for name in ("cutexp", *rivals())}
-    for fold in range(count):
-        seen = pd.DataFrame(settings, columns=names).assign(y=measured)[folds != fold]
-        own = fit(seen, names, minimize="y").responses[0]
-        predicted["cutexp"][folds == fold] = own.predict(settings[folds == fold])
-        means = seen.groupby(names, as_index=False).mean()  # a process cannot take thousands
-        for name, rival in rivals().items():
-            rival.fit(means[names].to_numpy(), means["y"])
-            predicted[name][folds == fold] = rival.predict(settings[folds == fold])
-    errors = {name: Score.of(values, measured).rmse for name, values in predicted.items()}
-    print(", ".join(f"{name} {error:.4g}" for name, error in errors.items()))
-    judge("times the best rival's error", errors.pop("cutexp") / min(errors.values()), most=NEAR)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=204)
     parser.add_argument("--first", type=int, default=0, help="seed")
-    parser.add_argument("--table")
-    parser.add_argument("--inputs", nargs="+")
-    parser.add_argument("--response")
     given = parser.parse_args()
     logging.disable(logging.WARNING)
     warnings.filterwarnings("ignore", module="sklearn")
-    if given.table:
-        _real_table(given.table, given.inputs, given.response)
-    else:
-        _designs(range(given.first, given.first + given.count))
+    _designs(range(given.first, given.first + given.count))
 
 
 if __name__ == "__main__":

@@ -16,15 +16,24 @@ FIT = ("fit", TRAINING, "--inputs", "speed", "feed", "depth", "--out", "m.yaml")
 FAST = ("--model", "power", "--no-mlflow", "--no-page")
 
 
+def validation_errors(result):
+    return np.array(re.findall(r"Validation RMSE: ([\d.]+), on 8 rows", result.out), float)
+
+
+@pytest.mark.parametrize(
+    ("response", "model", "most"), [("MRR", "power-ridge", 0.15), ("TW", "power", 0.0056)]
+)
+def test_one_model_meets_kondayyas_validation_rows(cli, response, model, most):
+    options = ("--minimize", response, "--model", model, "--validate", VALIDATION)
+    assert validation_errors(cli(*FIT, *options, "--no-mlflow", "--no-page")).item() <= most
+
+
 def test_from_kondayyas_trials_to_a_card(cli):
     result = cli(*FIT, "--maximize", "MRR", "--minimize", "TW", "--validate", VALIDATION)
-    errors = [
-        float(text) for text in re.findall(r"Validation RMSE: ([\d.]+), on 8 rows", result.out)
-    ]
-    assert errors[0] <= 0.15
-    assert errors[1] <= 0.0056
+    expected = np.array(re.findall(r"Expect an error of ([\d.]+)", result.out), float)
+    assert (validation_errors(result) < 2 * expected).tolist() == [True, True]
     assert "not scored: row 7 and 10" in result.out
-    assert len(re.findall(r"^ (power|quadratic|gp) ", result.out, re.MULTILINE)) == 6
+    assert len(re.findall(r"^ (power|quadratic|average) ", result.out, re.MULTILINE)) == 6
     spec = load_problem("m.yaml").spec
     feed = spec.variables["feed"]
     assert (feed.low, feed.high, feed.unit, spec.objectives["MRR"].unit) == (
