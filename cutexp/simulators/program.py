@@ -13,8 +13,8 @@ from cutexp.files.code import MAX_BYTES, Code, carry_files
 from cutexp.files.streams import STDERR, STDOUT
 from cutexp.files.text import read_bytes
 from cutexp.simulators.failure import CallError, ending
-from cutexp.simulators.readers import read_output
-from cutexp.simulators.schema import OutputSource, Simulator
+from cutexp.simulators.readers import read_outputs
+from cutexp.simulators.schema import Simulator
 from cutexp.simulators.templates import as_text, filled, placeholders, written
 
 _SCRIPTS = (".py", ".sh", ".m", ".jl", ".r", ".pl", ".bat", ".ps1")
@@ -82,10 +82,7 @@ def run_program(
         raise CallError(f"cannot start {title}: {error.strerror}") from None
     if status:
         raise ending(title, status)
-    return [
-        read_output(name, simulator.read.get(name, OutputSource()), folder, printed)
-        for name in simulator.outputs
-    ]
+    return read_outputs(simulator, folder, printed)
 
 
 def _hash_of_scripts(words: Sequence[PurePath]) -> str:
