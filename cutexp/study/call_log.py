@@ -9,13 +9,17 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from cutexp.errors import StudyError
+import numpy as np
+
+from cutexp.errors import InputError, StudyError
 from cutexp.files.packing import MARK, DamagedError, pack, unpack
 from cutexp.files.secrets import scrubbed
 from cutexp.islands.calls.table import Calls, CallTable, calls_key
 from cutexp.problems.problem import Problem
 from cutexp.simulators.failure import FAILED, Failure
+from cutexp.simulators.readers import sharing_json
 from cutexp.study.store import Store
+from cutexp.support.wording import listed
 
 log = logging.getLogger(__name__)
 
@@ -63,6 +67,26 @@ def calls_in(entry: dict[str, Any]) -> Calls:
     return Calls(entry["inputs"], entry["outputs"], entry["seconds"], failures)
 
 
+def check_not_misread(store: Store, problem: Problem) -> None:
+    """Version 0.2.0 gave one bare number to all outputs of a program, which its calls show."""
+    simulator = problem.spec.simulator
+    for group in sharing_json(simulator) if simulator else ():
+        assert simulator is not None
+        columns, values = [simulator.outputs.index(name) for name in group], set[float]()
+        for entry in (one for one in entries(log_path(store, problem)) if "outputs" in one):
+            rows = entry["outputs"][:, columns]
+            rows = rows[~np.isnan(rows).all(axis=1)]
+            if (len(rows) and entry.get("strict")) or (rows != rows[:, :1]).any():
+                break
+            values.update(rows[:, 0])
+        else:
+            if len(values) > 1:
+                raise InputError(
+                    f"Every call in {store.folder} has the same value for {listed(group)}: version "
+                    "0.2.0 gave one bare number to all outputs. Use a new name for the study."
+                )
+
+
 class CallLog:
     """A failed call stays failed, so that a resumed run keeps its course.
 
@@ -89,7 +113,7 @@ class CallLog:
         if not keys:
             return keys
         entry: dict[str, Any] = {"inputs": calls.inputs, "outputs": calls.outputs}
-        entry |= {"seconds": calls.seconds, "time": time.time(), "failures": []}
+        entry |= {"seconds": calls.seconds, "time": time.time(), "failures": [], "strict": True}
         for row, failure in calls.failures.items():
             entry["failures"].append([row, failure.message])
             entry["conditions"] = self._conditions

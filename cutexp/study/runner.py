@@ -14,6 +14,7 @@ from cutexp.islands.scheduler import Scheduler
 from cutexp.problems.problem import Problem
 from cutexp.simulators.finding import check_installed
 from cutexp.study.basis import ScoringBasis
+from cutexp.study.call_log import check_not_misread
 from cutexp.study.grid import Grid
 from cutexp.study.keeper import Keeper
 from cutexp.study.pooled_box import measure_for_now, settle_box
@@ -56,6 +57,8 @@ class Runner(Keeper):
     def __init__(self, grid: Grid, settings: Settings, store: Store, display: Display) -> None:
         super().__init__(store, settings)
         self.problems, self.display = grid.problems, display
+        for problem in self.problems.values():
+            check_not_misread(store, problem)
         self.missing: list[tuple[Variant, int]] = []
         self.finished: dict[str, list[str]] = defaultdict(list)  # by problem
         for variant in grid.variants:

@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 from cutexp.simulators.failure import CallError
 from cutexp.simulators.readers import read_output, read_outputs
 from cutexp.simulators.schema import OutputSource, Simulator
-from tests.support import write
+from cutexp.study.call_log import CallLog
+from tests.simulators.models import problem_file
+from tests.support import QUICK, write
 
 COLUMN = {"column": "y"}
 TAKES = {"first": lambda all_: all_[0], "last": lambda all_: all_[-1], "max": max, "min": min}
@@ -85,6 +87,17 @@ def test_a_bare_number_serves_one_output_only():
     assert read_outputs(apart, Path(), Path(printed)) == [0.5, 3]
     with pytest.raises(CallError, match=r"'0\.5' is one bare value, for several outputs"):
         read_outputs(Simulator(command="a", outputs=["y", "w"]), Path(), Path(printed))
+
+
+def test_calls_that_a_release_read_from_one_bare_number_are_refused(cli, monkeypatch):
+    section = {"command": ["echo", '{"y": {{x}}, "w": {{x}} }'], "outputs": ["y", "w"]}
+    command = (f"problem={problem_file(section)}", "budget=4", *QUICK)
+    assert [cli(*command, "name=new").code for _ in "12"] == [0, 0]
+    append = CallLog._append
+    monkeypatch.setattr(CallLog, "_append", lambda log, new: append(log, new | {"strict": None}))
+    cli(*command, "name=old")
+    again = cli(*command, "name=old")
+    assert (again.code, "one bare number" in again.err) == (2, True)
 
 
 @given(VALUES, CHATTER, ENDINGS, st.sampled_from([None, 0, 2]), st.sampled_from(list(TAKES)))
