@@ -21,7 +21,7 @@ from cutexp.files.text import read_bytes
 
 MAX_BYTES = 20_000_000  # of all files together
 
-_loaded: dict[tuple[str, str], Any] = {}
+_loaded: dict[str, Any] = {}
 _users_modules: set[str] = set()
 
 
@@ -31,7 +31,7 @@ class Code:
     attribute: str
     files: dict[str, str] = field(default_factory=dict)  # relative path: content, in base64
     origin: str = ""  # the folder that they were read from
-    installed: str = ""  # for an installed module, which is not carried: a hash of its source
+    installed: str = ""  # a hash of the code that is not carried, such as an installed module
 
     @cached_property
     def digest(self) -> str:
@@ -49,10 +49,12 @@ class Code:
         return self.module.startswith("cutexp.")
 
     def load(self) -> Any:
-        key = (self.origin, self.digest)
-        if key not in _loaded:
-            _loaded[key] = getattr(self._import(), self.attribute)
-        return _loaded[key]
+        if self._key not in _loaded:
+            _loaded[self._key] = getattr(self._import(), self.attribute)
+        return _loaded[self._key]
+
+    def unload(self) -> None:
+        _loaded.pop(self._key, None)
 
     def check(self, place: str) -> Any:
         """Load it now, so that a mistake shows before anything starts."""
@@ -63,6 +65,10 @@ class Code:
                 f"{place}: cannot load {self.attribute} from {self.module}: "
                 f"{type(error).__name__}: {error}"
             ) from error
+
+    @cached_property
+    def _key(self) -> str:
+        return digest([self.origin, self.module, self.attribute, self.files])
 
     def _import(self) -> Any:
         if self.built_in:
@@ -116,7 +122,7 @@ def find_code(target: str, folders: Sequence[Path], place: str, data: Sequence[s
             path = (folder / module).resolve()
             if path.is_file():
                 return _carry(path.parent, path.stem, attribute, place, data)
-        elif any(_sources(folder, module)):
+        elif any(module_files(folder, module)):
             return _carry(folder.resolve(), module, attribute, place, data)
     try:
         found = None if module.endswith(".py") else importlib.util.find_spec(module)
@@ -132,7 +138,7 @@ def find_code(target: str, folders: Sequence[Path], place: str, data: Sequence[s
 
 
 def _carry(folder: Path, module: str, attribute: str, place: str, data: Sequence[str]) -> Code:
-    files = carry_files(folder, [*_sources(folder, module), *data], place)
+    files = carry_files(folder, [*module_files(folder, module), *data], place)
     return Code(module, attribute, files, str(folder))
 
 
@@ -151,25 +157,31 @@ def carry_files(folder: Path, names: Sequence[str | Path], place: str) -> dict[s
         if sum(map(len, contents.values())) > MAX_BYTES:
             raise InputError(f"{place}: its files pass the limit of {MAX_BYTES / 1e6:g} MB.")
         if path.suffix == ".py":
-            for imported in _imports(contents[name], Path(name), place):
-                waiting.extend(_sources(folder, imported))
+            for imported in imported_modules(_parsed(contents[name], name, place), Path(name)):
+                waiting.extend(module_files(folder, imported))
     return {name: base64.b64encode(contents[name]).decode() for name in sorted(contents)}
 
 
-def _sources(folder: Path, module: str) -> Iterator[Path]:
+def module_files(folder: Path, module: str, suffixes: Sequence[str] = (".py",)) -> Iterator[Path]:
+    """The files in `folder` that importing `module` runs, its packages' first."""
     parts = module.split(".")
     if parts[0] == "cutexp" or not all(parts):
         return
     for depth in range(1, len(parts) + 1):
         stem = folder.joinpath(*parts[:depth])
-        yield from filter(Path.is_file, (stem / "__init__.py", Path(f"{stem}.py")))
+        files = (Path(f"{stem}{suffix}") for suffix in suffixes)
+        yield from filter(Path.is_file, (stem / "__init__.py", *files))
 
 
-def _imports(source: bytes, path: Path, place: str) -> Iterator[str]:
+def _parsed(source: bytes, name: str, place: str) -> ast.AST:
     try:
-        tree = ast.parse(source)
+        return ast.parse(source)
     except SyntaxError as error:
-        raise InputError(f"{place}: {path}, line {error.lineno}: {error.msg}.") from None
+        raise InputError(f"{place}: {name}, line {error.lineno}: {error.msg}.") from None
+
+
+def imported_modules(tree: ast.AST, path: Path) -> Iterator[str]:
+    """`path` is the file's place below the folder that holds its top-level package."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)

@@ -13,6 +13,7 @@ from cutexp.simulators import program
 from cutexp.simulators.caller import Caller, Terms
 from cutexp.simulators.failure import Failure
 from cutexp.simulators.function import call_with_arrays
+from cutexp.simulators.imports import with_imports
 from cutexp.simulators.live_code import LiveCode
 from cutexp.simulators.schema import Simulator
 from cutexp.support.arrays import Floats
@@ -29,7 +30,11 @@ def find_simulator(
             f"{place}: 'isolated' and 'timeout' run the function in another process, so name it "
             "as 'file.py:name'."
         )
-    return simulator, live or find_code(simulator.function, folders, place, simulator.files)
+    if live:
+        return simulator, live
+    code = find_code(simulator.function, folders, place, simulator.files)
+    data = [folder / name for folder in folders[:1] for name in simulator.files]
+    return simulator, with_imports(code, data, place)
 
 
 def check_signature(code: Code, simulator: Simulator, inputs: list[str], place: str) -> None:

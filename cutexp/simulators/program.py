@@ -1,23 +1,19 @@
 """A program as a simulator. No shell comes between a value and the command."""
 
-import hashlib
 import os
 import shutil
 import subprocess
-from collections.abc import Sequence
 from pathlib import Path, PurePath
 from typing import Any
 
 from cutexp.errors import InputError
-from cutexp.files.code import MAX_BYTES, Code, carry_files
+from cutexp.files.code import Code, carry_files
 from cutexp.files.streams import STDERR, STDOUT
-from cutexp.files.text import read_bytes
 from cutexp.simulators.failure import CallError, ending
 from cutexp.simulators.readers import read_outputs
 from cutexp.simulators.schema import Simulator
+from cutexp.simulators.scripts import hash_of_scripts, with_neighbours
 from cutexp.simulators.templates import as_text, filled, placeholders, written
-
-_SCRIPTS = (".py", ".sh", ".m", ".jl", ".r", ".pl", ".bat", ".ps1")
 
 
 def gather(simulator: Simulator, folder: Path, place: str) -> tuple[Simulator, Code]:
@@ -28,8 +24,10 @@ def gather(simulator: Simulator, folder: Path, place: str) -> tuple[Simulator, C
     words = [PurePath(word) for word in simulator.command]
     named = [w.as_posix() for w in words if not w.anchor and ".." not in w.parts]
     beside = [name for name in named if name not in made and os.path.isfile(folder / name)]  # noqa: PTH113
-    files = carry_files(folder, [*simulator.templates.values(), *simulator.files, *beside], place)
-    code = Code("", simulator.command[0], files, str(folder), _hash_of_scripts(words))
+    given = [*simulator.templates.values(), *simulator.files, *beside]
+    files = carry_files(folder, with_neighbours(simulator.command, folder, given), place)
+    scripts = hash_of_scripts(simulator.command, folder, files)
+    code = Code("", simulator.command[0], files, str(folder), scripts)
     texts = [as_text(code.contents[source]) for source in simulator.templates.values()]
     used = [found for text in (*simulator.command, *texts) for found in placeholders(text)]
     names = list(dict.fromkeys(name for name, _ in used if name not in simulator.options))
@@ -83,13 +81,6 @@ def run_program(
     if status:
         raise ending(title, status)
     return read_outputs(simulator, folder, printed)
-
-
-def _hash_of_scripts(words: Sequence[PurePath]) -> str:
-    """A script that is named by its full path does not travel, but editing it must show."""
-    paths = [Path(word) for word in words if word.anchor and word.suffix.lower() in _SCRIPTS]
-    sources = [read_bytes(path, MAX_BYTES) for path in paths if path.is_file()]
-    return hashlib.sha256(b"".join(sources)).hexdigest() if sources else ""
 
 
 def _takes(sample: Any, form: str) -> bool:
