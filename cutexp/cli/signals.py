@@ -8,6 +8,8 @@ import threading
 import time
 from typing import Any
 
+from cutexp.simulators.causes import raise_if_interrupted
+
 CLEAN_UP_SECONDS = 10  # during which a second signal is ignored
 
 
@@ -20,10 +22,12 @@ class StopSignals:
         self._handlers = {n: signal.signal(n, self._stop) for n in (signal.SIGINT, signal.SIGTERM)}
         self._hook, sys.unraisablehook = sys.unraisablehook, self._swallowed
 
-    def __exit__(self, *error: object) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         sys.unraisablehook = self._hook
         for number, handler in self._handlers.items():
             signal.signal(number, handler)
+        if error:
+            raise_if_interrupted(error)
 
     def _stop(self, number: int, _: object) -> None:
         if time.monotonic() > self._raised + CLEAN_UP_SECONDS:

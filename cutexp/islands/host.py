@@ -2,7 +2,6 @@
 
 import math
 import time
-from contextlib import suppress
 from dataclasses import dataclass, field
 
 from cutexp.algorithms.nsga2 import NSGA2
@@ -16,6 +15,7 @@ from cutexp.islands.plan import Search
 from cutexp.problems.loading import build_problem
 from cutexp.problems.problem import Problem
 from cutexp.simulators.caller import Overdue
+from cutexp.simulators.causes import disk_full, raise_if_interrupted, unmasked
 from cutexp.simulators.failure import CallError, describe, too_many_failed
 from cutexp.support.compiled import loading_seconds
 
@@ -63,7 +63,7 @@ class Host:
             supply.contained = task.contained
             reply.calls = supply.make(task.inputs, task.may_fail, started + SLICE)
         except _ANYTHING as error:
-            reply.error = describe(error)
+            reply = _failed(task.run, -1, error)
         reply.seconds = time.monotonic() - started
         return reply
 
@@ -77,8 +77,8 @@ class Host:
             island = self._residents[key].island
             self._take(step, self._residents[key], reply)
         except _ANYTHING as error:
-            reply = Reply(*key, error=describe(error))
-            if isinstance(error, CallError):
+            reply = _failed(*key, error)
+            if isinstance(error, CallError) and not reply.fatal:
                 reply.error = too_many_failed(step.may_fail, reply.error)
             reply.so_far = island.so_far() if island else None
         if island:
@@ -133,6 +133,13 @@ class Host:
         return _Resident(island, job, step.save_after if algorithm.resumable else math.inf)
 
 
+def _failed(run: str, island: int, error: BaseException) -> Reply:
+    raise_if_interrupted(error)
+    if full := disk_full(error):
+        return Reply(run, island, error=str(full), fatal=True)
+    return Reply(run, island, error=describe(unmasked(error)))
+
+
 def _warm_up(job: Job, objectives: int) -> None:
     """A few generations on a toy problem, without any of the user's code."""
     goals = {f"f{at}": {"minimize": f"(x - {at})^2"} for at in range(objectives)}
@@ -140,6 +147,8 @@ def _warm_up(job: Job, objectives: int) -> None:
         {"name": "toy", "variables": {"x": {"low": 0, "high": 9}}, "objectives": goals}
     )
     for choice in job.algorithms:
-        with suppress(Exception):  # the run itself will report it
+        try:
             algorithm = choice.build() if choice.code.built_in else NSGA2()
             run_here(toy, [algorithm], Search(budget=3 * algorithm.population), 0, None)
+        except Exception as error:  # the run itself will report it
+            raise_if_interrupted(error)

@@ -90,6 +90,7 @@ class Reply:
     so_far: Harvest | None = None
     calls: Calls | None = None  # that were made
     error: str = ""
+    fatal: bool = False  # the error is no fault of the run's, and stops the study
     handed_over: bool = False  # the worker holds the island no longer
     printed: str = ""  # by a user's algorithm, on a worker
     unseeded: bool = False  # that algorithm drew from a global generator

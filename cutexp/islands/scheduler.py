@@ -10,6 +10,7 @@ import time
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 
+from cutexp.errors import StudyError
 from cutexp.islands import workers
 from cutexp.islands.active_run import ActiveRun
 from cutexp.islands.calls.broker import Broker, Queue
@@ -248,6 +249,8 @@ class Scheduler:
         sent = worker.sent.popleft()
         worker.backlog -= sent.cost
         for reply in replies:
+            if reply.fatal:
+                raise StudyError(reply.error)
             if sent.assignment:
                 self._release(sent, reply)
                 run = sent.assignment.request.run

@@ -11,6 +11,7 @@ import numpy as np
 
 from cutexp.files.code import Code
 from cutexp.files.streams import STDERR, flush_prints, prints_to
+from cutexp.simulators.causes import check_room, disk_full, unmasked
 from cutexp.simulators.child import Child
 from cutexp.simulators.failure import Failure, describe, tail
 from cutexp.simulators.function import call_at_point, call_with_arrays
@@ -106,6 +107,11 @@ class Caller:
                 return self._guard.run(call, self._function, self.simulator, arguments)
             return call(self._function, self.simulator, arguments)
         except (Exception, SystemExit) as error:  # users' code may raise anything
+            if (signalled := unmasked(error)) is not error:
+                raise signalled from None
+            if full := disk_full(error):
+                raise full from None
+            check_room()
             self.last_error = error
             flush_prints()
             return Failure(describe(error), tail(self._spool) if self._among_workers else "")

@@ -19,6 +19,7 @@ from typing import IO, Any
 
 from cutexp.files.code import Code
 from cutexp.files.places import PACKAGE
+from cutexp.simulators.causes import DiskFullError, check_room
 from cutexp.simulators.failure import CallError, Failure, KilledError, ending, tail
 from cutexp.simulators.schema import Simulator
 from cutexp.support.processes import OWN_GROUP
@@ -44,8 +45,11 @@ class Child:
         folder, stays = Path(tempfile.mkdtemp(prefix="cutexp-call-")), False
         try:
             self._send((folder, arguments, as_arrays))
-            return self._answer()
+            outputs = self._answer()
+            if self.simulator.own_folder:
+                check_room(folder)
         except CallError as error:
+            check_room(folder)
             died = self._process is None or self._process.poll() is not None
             failure = Failure(str(error), _last_output(folder))
             failure.killed = isinstance(error, KilledError)
@@ -57,6 +61,8 @@ class Child:
         except BaseException:
             self.close()
             raise
+        else:
+            return outputs
         finally:
             if not stays:
                 shutil.rmtree(folder, ignore_errors=True)
@@ -110,6 +116,8 @@ class Child:
             if kind == "done":
                 outputs, self.shared_calls = content
                 return outputs
+            if kind == "full":
+                raise DiskFullError(content)
             if kind == "failed":
                 raise KilledError(content[0]) if content[1] else CallError(content[0])
             if kind == "closed":

@@ -13,6 +13,7 @@ from typing import Any
 
 from cutexp.files.code import Code
 from cutexp.files.streams import STDERR, STDOUT, flush_prints
+from cutexp.simulators.causes import disk_full
 from cutexp.simulators.child import COMPLAINED, PRINTED, WORK, end_family, pass_on
 from cutexp.simulators.failure import KilledError, describe
 from cutexp.simulators.function import call_at_point, call_with_arrays
@@ -61,11 +62,14 @@ class _Server:
         for name, stream in ((PRINTED, STDOUT), (COMPLAINED, STDERR)):
             with (folder / name).open("wb") as file:
                 os.dup2(file.fileno(), stream)
+        news: tuple[str, Any]
         try:
             outputs = self._call(folder, arguments, as_arrays)
             news = "done", (outputs, self.guard.shared_calls if self.guard else 0)
         except BaseException as error:  # users' code may raise anything
             news = "failed", (describe(error), isinstance(error, KilledError))
+            if full := disk_full(error):
+                news = "full", str(full)
         flush_prints()
         with Path(os.devnull).open("wb") as nowhere:
             for stream in (STDOUT, STDERR):  # Windows cannot delete an open file

@@ -1,19 +1,20 @@
 """Words what went wrong with a store. This imports no MLflow."""
 
 from cutexp.files.secrets import scrubbed
+from cutexp.simulators.causes import causes_of
 
 # A database driver's module, and the package that has it.
 _DRIVERS = {"psycopg2": "psycopg2-binary", "psycopg": "psycopg[binary]", "MySQLdb": "mysqlclient"}
 
 
 def reason_of(error: BaseException) -> str:
-    cause = _causes(error)[-1]
+    cause = causes_of(error)[-1]
     return scrubbed(" ".join(str(cause).split()))[:200] or type(cause).__name__
 
 
 def lasting_fault(error: BaseException) -> str | None:
     """What to do about a fault that no second try cures, or else None."""
-    for cause in _causes(error):
+    for cause in causes_of(error):
         if isinstance(cause, ModuleNotFoundError) and cause.name:
             module = cause.name.partition(".")[0]
             package = _DRIVERS.get(module, module)
@@ -26,10 +27,3 @@ def lasting_fault(error: BaseException) -> str | None:
         if kind in ("UnsupportedModelRegistryStoreURIException", "NoSuchModuleError"):
             return "MLflow knows no such kind of store. Check mlflow.uri"
     return None
-
-
-def _causes(error: BaseException) -> list[BaseException]:
-    causes = [error]
-    while (cause := causes[-1].__cause__ or causes[-1].__context__) and cause not in causes:
-        causes.append(cause)
-    return causes
