@@ -1,6 +1,7 @@
 """The scheduler's workers, as Ray actors."""
 
 import itertools
+import os
 import pickle
 import time
 from collections import deque
@@ -40,9 +41,7 @@ class _Actor:
 def ray_pool(address: str | None, workers: int | None, demand: int) -> Iterator["RayPool"]:
     """Without an address, Ray is started here. `demand` is how many workers could be busy."""
     if address is None:
-        workers = min(
-            workers or max(1, int(get_num_cpus(override_docker_cpu_warning=True))), demand
-        )
+        workers = min(workers or usable_cpus(), demand)
     # Ray would tell of each dead worker on standard output. The scheduler deals with those.
     with (
         patch("ray._private.worker.print_to_stdstream"),
@@ -54,6 +53,14 @@ def ray_pool(address: str | None, workers: int | None, demand: int) -> Iterator[
             yield pool
         finally:
             pool.close()
+
+
+def usable_cpus() -> int:
+    """Ray heeds a container's quota, but not the CPU affinity that `taskset` or SLURM sets."""
+    cpus = int(get_num_cpus(override_docker_cpu_warning=True))
+    if hasattr(os, "sched_getaffinity"):
+        cpus = min(cpus, len(os.sched_getaffinity(0)))
+    return max(1, cpus)
 
 
 class RayPool:

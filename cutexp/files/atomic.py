@@ -24,6 +24,9 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         try:
             with partial.open("wb") as file:
                 yield file
+                if path.exists():  # or a power cut could leave neither the old content nor the new
+                    file.flush()
+                    os.fsync(file.fileno())
             _rename(partial, path)
         finally:
             partial.unlink(missing_ok=True)

@@ -1,6 +1,8 @@
 """Settles `cluster=auto`: Ray is started only for work that takes longer than its start."""
 
+import logging
 import math
+import os
 import time
 from collections.abc import Sequence
 
@@ -9,6 +11,8 @@ import numpy as np
 from cutexp.problems.problem import Problem
 from cutexp.study.settings import Cluster
 from cutexp.study.variant import Variant
+
+log = logging.getLogger(__name__)
 
 RAY_SECONDS = 6.0  # to start Ray and its workers, and to stop them
 # The built-in searches' own costs, rounded up from docs/speed.md.
@@ -23,6 +27,8 @@ def settled(cluster: Cluster, missing: Sequence[tuple[Variant, int]]) -> Cluster
     if cluster.mode != "auto":
         return cluster
     quick = cluster.workers is None and _is_quick([variant for variant, _ in missing])
+    if not quick and os.environ.get("RAY_ADDRESS"):
+        log.warning("RAY_ADDRESS is set, but this study runs here. cluster=remote joins that Ray.")
     return cluster.model_copy(update={"mode": "none" if quick else "local"})
 
 

@@ -1,10 +1,11 @@
 """The decorator for Numba kernels: cached on disk, and compiled once a machine."""
 
 import atexit
+import pickle
 import time
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar, cast
 
@@ -17,6 +18,8 @@ from numba.extending import is_jitted
 from cutexp.files.places import scratch_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_CACHE_FAULTS = (OSError, EOFError, pickle.UnpicklingError)
 
 # LLVM aborts the process if a background thread is still compiling as Python exits.
 atexit.register(global_compiler_lock.acquire)
@@ -105,12 +108,41 @@ def _cached(function: Function, **options: Any) -> Function:
     try:
         dispatcher = compile_lazily(function)
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        numba.config.CACHE_DIR = str(scratch_folder() / "kernels")
-        dispatcher = compile_lazily(function)
+        try:
+            numba.config.CACHE_DIR = str(scratch_folder() / "kernels")
+            dispatcher = compile_lazily(function)
+        except (OSError, RuntimeError):
+            return cast(Function, _jit(**options)(function))
     if hasattr(dispatcher, "compile"):  # not under NUMBA_DISABLE_JIT
+        _tolerate_faults(dispatcher._cache)
         _compile_in_turn(dispatcher)
         _Loading.dispatchers.append(dispatcher)
     return cast(Function, dispatcher)
+
+
+def _tolerate_faults(cache: Any) -> None:
+    """A kernel whose cache is cut short is compiled again, and one that finds no room just runs."""
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_if_whole(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except _CACHE_FAULTS:
+            _forget(cache)
+            return None
+
+    def save_if_possible(*arguments: Any) -> None:
+        try:
+            save(*arguments)
+        except _CACHE_FAULTS:
+            _forget(cache)  # Numba writes the index first, which may now name an older kernel
+
+    cache.load_overload, cache.save_overload = load_if_whole, save_if_possible
+
+
+def _forget(cache: Any) -> None:
+    with suppress(OSError):
+        Path(cache._cache_file._index_path).unlink()
 
 
 def _compile_in_turn(dispatcher: Any) -> None:
@@ -122,7 +154,9 @@ def _compile_in_turn(dispatcher: Any) -> None:
         # Numba's own lock comes first, or two threads could each hold one of the two.
         with global_compiler_lock:
             before, started = _Loading.seconds, time.monotonic()
-            with FileLock(lock):
+            with ExitStack() as turn:
+                with suppress(OSError):  # on a full disk, each process compiles for itself
+                    turn.enter_context(FileLock(lock))
                 compiled = load_or_compile(signature)
             _Loading.seconds = before + time.monotonic() - started  # inner kernels count once
         return compiled

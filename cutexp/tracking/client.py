@@ -14,7 +14,7 @@ from cutexp.errors import StudyError
 from cutexp.files.atomic import write_whole
 from cutexp.files.places import cache_folder
 from cutexp.tracking.address import QUIET, SQLITE, database_file, for_mlflow, is_server
-from cutexp.tracking.database import artifact_root, follow_move, personalize, tables_of
+from cutexp.tracking.database import KIND, artifact_root, follow_move, personalize, tables_of
 
 os.environ.update(QUIET)
 # A retried request could make a run twice, and a server that is down must not hold a study up.
@@ -81,7 +81,7 @@ def _create(client: MlflowClient, uri: str, name: str) -> Experiment:
     location = None
     if not is_server(uri):
         location = artifact_root(database_file(uri) or Path("mlflow.db").resolve()).as_uri()
-    tags = {"mlflow.experimentKind": "custom_model_development"}
+    tags = {"mlflow.experimentKind": KIND}
     try:
         return client.get_experiment(client.create_experiment(name, location, tags))
     except MlflowException:

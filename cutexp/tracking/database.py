@@ -9,10 +9,22 @@ from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 ARTIFACTS = "mlartifacts"
+KIND = "custom_model_development"  # MLflow's name for our kind of experiment
 LOCK_SECONDS = 3  # the wait for another client; MLflow's own, with its retries, is minutes
 
-# Other programs' experiments have a folder of their own, and are left alone.
-_OURS = f"artifact_location LIKE 'file:%/{ARTIFACTS}'"
+# Another program may use a folder of the same name, and its experiments are left alone.
+# A study's runs have our tags. A fit's have none, and a new experiment has no runs.
+_OURS = f"""
+    artifact_location LIKE 'file:%/{ARTIFACTS}' AND (
+        experiment_id IN (
+            SELECT experiment_id FROM runs JOIN tags USING (run_uuid) WHERE key = 'cutexp.run'
+        )
+        OR experiment_id IN (SELECT experiment_id FROM experiment_tags WHERE value = '{KIND}')
+        AND (
+            experiments.name GLOB '*_fit*' OR experiment_id NOT IN (SELECT experiment_id FROM runs)
+        )
+    )
+"""
 _STRAY_RUNS = f"""
     SELECT run_uuid, artifact_uri FROM runs JOIN experiments USING (experiment_id)
     WHERE {_OURS} AND substr(artifact_uri, 1, length(:root) + 1) != :root || '/'

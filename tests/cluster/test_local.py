@@ -14,6 +14,7 @@ import pytest
 
 from cutexp.study.overrides import parse_overrides
 from cutexp.study.placement import settled
+from cutexp.study.settings import Cluster
 from cutexp.workflow import plan_study
 from tests.support import (
     QUICK,
@@ -140,6 +141,21 @@ def test_ray_is_skipped_only_for_quick_formulas():
     assert mode("problem=kondayya", "algorithm=pymoo_nsga2") == "local"
     assert mode(simulated_problem(), "budget=2") == "local"
     assert mode("+experiment=jabri_sweep", "seeds=1", "budget=100") == "local"
+
+
+def test_cpu_affinity_bounds_the_workers(monkeypatch):
+    from cutexp.cluster.pool import usable_cpus
+
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0}, raising=False)
+    assert usable_cpus() == 1
+
+
+def test_an_unused_ray_address_gets_a_hint(monkeypatch, caplog):
+    monkeypatch.setenv("RAY_ADDRESS", "127.0.0.1:1")
+    assert settled(Cluster(mode="local"), []).mode == "local"
+    assert not caplog.text
+    assert settled(Cluster(workers=2), []).mode == "local"
+    assert "cluster=remote" in caplog.text
 
 
 def test_the_ranking_is_printed_before_the_report_is_written(cli, monkeypatch, capsys):

@@ -1,8 +1,12 @@
+import errno
 import os
+import runpy
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
+import numba
 import pytest
 
 from tests.support import write
@@ -37,6 +41,28 @@ def test_processes_that_start_together_compile_once(unwritable):
         for _ in "abc"
     ]
     assert sorted(int(process.communicate()[0]) for process in started) == [0, 0, 1]
+
+
+def test_a_cache_that_is_cut_short_or_has_no_room_only_costs_a_compilation(monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(Path("cache").resolve()))
+    script = str(write("kernels.py", KERNEL).resolve())
+
+    def compilations():
+        double = runpy.run_path(script)["double"]
+        assert double(2) == 4
+        return sum(double.stats.cache_misses.values())
+
+    monkeypatch.setitem(sys.modules, "<run_path>", sys.modules[__name__])  # Numba looks it up
+    assert compilations() == 1
+    for suffix in ("nbi", "nbc"):
+        (cached,) = Path("cache").rglob(f"*.{suffix}")
+        cached.write_bytes(b"")
+        assert [compilations(), compilations()] == [1, 0]
+    cached.write_bytes(b"")
+    full = Mock(side_effect=OSError(errno.ENOSPC, "No space left on device"))
+    monkeypatch.setattr("numba.core.caching.IndexDataCacheFile._open_for_write", full)
+    monkeypatch.setattr("cutexp.support.compiled.FileLock", full)
+    assert compilations() == 1
 
 
 def test_compiling_is_announced_and_loading_is_not():

@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 
 import cutexp
 from cutexp.algorithms.choice import AlgorithmFile
+from cutexp.files.atomic import write_whole
 from cutexp.files.catalog import Catalog
 from cutexp.files.packing import DamagedError, pack, unpack
 from cutexp.study.store import Store
@@ -215,3 +217,12 @@ def test_a_column_of_numbers_is_written_as_its_cells_would_be(scale):
     for column in (signed, np.r_[signed, np.nan], np.r_[signed, np.inf], np.arange(5), signed[:0]):
         by_cell = csv_text(["run", value] for value in column.tolist())
         assert csv_lines(["run", column], len(column)) == by_cell
+
+
+def test_new_content_is_on_the_disk_before_it_replaces_the_old(monkeypatch):
+    sheet, synced = write("sheet.csv", "old"), []
+    monkeypatch.setattr(
+        os, "fsync", lambda file: synced.append((os.fstat(file).st_size, sheet.read_text()))
+    )
+    write_whole(sheet, "newer")
+    assert (synced, sheet.read_text()) == ([(5, "old")], "newer")

@@ -15,6 +15,7 @@ from cutexp.study.store import Store
 from cutexp.tracking.address import resolve
 from cutexp.tracking.backlog import Backlog
 from cutexp.tracking.dashboard import find_pages
+from cutexp.tracking.database import KIND
 from cutexp.tracking.direct import DirectWriter, EndedRun
 from cutexp.tracking.writer import Writer
 from tests.study.logging_here import log_study
@@ -245,3 +246,15 @@ def test_a_working_folder_goes_on_elsewhere(study, tmp_path, monkeypatch, how):
     assert contents(old) == ({} if how == "move" else before)
     assert {path.name for path in tmp_path.iterdir()} <= {old.name, new.name}
     assert old.exists() == (how != "move")
+
+
+def test_a_move_repoints_a_fits_experiment_and_not_another_programs():
+    client, old = mlflow_client(), Path("old/mlartifacts").resolve().as_uri()
+    made = [
+        client.create_experiment(name, old, {"mlflow.experimentKind": KIND})
+        for name in ("a_fit", "theirs")
+    ]
+    runs = [client.create_run(experiment).info.run_id for experiment in made]
+    client = mlflow_client()
+    assert [client.get_experiment(one).artifact_location == old for one in made] == [False, True]
+    assert [client.get_run(one).info.artifact_uri.startswith(old) for one in runs] == [False, True]
