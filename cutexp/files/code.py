@@ -68,7 +68,8 @@ class Code:
 
     @cached_property
     def _key(self) -> str:
-        return digest([self.origin, self.module, self.attribute, self.files])
+        """Carried files are run once, whatever is then found to count toward their digest."""
+        return digest([self.origin, self.module, self.attribute, self.files or self.installed])
 
     def _import(self) -> Any:
         if self.built_in:

@@ -70,6 +70,8 @@ def _is_broken_result(text: str, start: int, key: str) -> bool:
     names = "|".join(map(re.escape, {key, key.partition(".")[0], key.rpartition(".")[2]}))
     if re.search(rf"""(?<!\w)({names})["']?\s*[:=]""", inside):
         return True
+    if re.compile(rf"""[^\n]*["']({names})["']\s*:""").match(text, start):  # after an inner object
+        return True
     if inside.lstrip().startswith('"'):
         return not closed or _begins_line(text, start)
     return not closed and not inside.partition("\n")[0].strip()

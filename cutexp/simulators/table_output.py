@@ -84,8 +84,8 @@ def _rows(lines: list[str], header: _Header, name: str, take: str) -> list[list[
             continue
         if not header.fits(cells):
             raise ValueError(f"{quoted(lines, at)} does not have a cell for each column")
-        if (column := header.names.index(name)) and own[column] == "word":
-            own[column] = "missing"  # such as `failed`, which is an error if it is taken
+        if column := header.names.index(name):  # `failed` in it, or a remark after it, is no footer
+            own[column:] = ["missing" if kind == "word" else kind for kind in own[column:]]
         if begun and (heading or is_heading or any(map(_is_foreign, own, kinds))):
             stray = stray or heading or at
             if take == "first" and name in cells:

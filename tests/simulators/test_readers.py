@@ -32,6 +32,7 @@ def value_in(text, **keys):
     [
         *('{"y": nan}', '{"y": .25}', '{"y": 0.2', "{", '{"step": 2, "', '{"residual": inf}'),
         *('  {"y": 0.25}', 'final: {"y": 0.25}', "{'y': 0.25}", "{y = 0.25}", '[{"y": 0.25}]'),
+        "{'mesh': {'nodes': 9}, 'y': 0.25}",
         '{"y": nan, "history": [\n{"y": 1}\n]}',
     ],
 )
@@ -73,7 +74,7 @@ def test_an_ambiguous_table_fails_with_its_line(text, line):
         ("t y\ns mm\n-- --\n0 1\nt y\ns mm\n1 2", COLUMN),
         ("t y\n# y is in mm\n0 1\n# restarted here\n1 2", COLUMN),
         ("# step one\n# t y\n0 1\n# step two\n# t y\n1 2\n# all done", COLUMN),
-        ("t,y,error,note\nstart,0,1,\n1,failed,1,\n2,2,N/A,converged", COLUMN),
+        ("t,y,error,note\nstart,0,1,\n1,failed,1,\n2,2,diverging,stopped", COLUMN),
         ("t y\n1 2\nElapsed: 0.52", COLUMN | {"take": "first"}),
     ],
 )
