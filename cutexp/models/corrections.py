@@ -28,6 +28,7 @@ DRIFT_EVIDENCE, NAMED_DRIFT_EVIDENCE = 3.0, 1.0
 # Kriging alone is poor at a peak, and would take centre runs that come last for a drift. So it is
 # also tried about a quadratic, whose terms have this prior deviation, in that of the readings.
 CURVED, CURVATURE = "curved", 1.5
+CENTRE_RUNS = 3
 SORTED = 0.85  # a run order that the settings explain this well is a standard order
 
 
@@ -92,6 +93,11 @@ def _keeps_time(trials: Trials, clock: str) -> bool:
     """In a table in standard order, or sorted by its settings, the order says nothing of time."""
     times = trials.nuisances.get(clock)
     if times is None or not np.isfinite(times).all() or not np.ptp(times):
+        return False
+    # Centre runs in one stretch show that the design was not randomised.
+    central = (trials.settings == np.median(trials.settings, axis=0)).all(axis=1)
+    turns = np.unique(np.unique(times, return_inverse=True)[1][central])
+    if clock == CLOCKS[-1] and len(turns) >= CENTRE_RUNS and np.ptp(turns) < len(turns):
         return False
     ranks = [np.unique(values, return_inverse=True)[1] for values in trials.settings.T]
     # The squares tell a design's corners, axial runs and centre runs apart.

@@ -10,6 +10,7 @@ from cutexp.support.arrays import Flags, Floats, Ints
 
 MOST_GROUPS_AT_A_SETTING = 6
 FEWEST_SETTINGS = 6  # that can spare a whole one
+LEAST_DOF, READINGS_FOR_A_DOF = 5.0, 4
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,14 @@ class Observations:
     @cached_property
     def means(self) -> Floats:
         return self.mean(self.readings)
+
+    @property
+    def error_dof(self) -> float:
+        """Of the Student's t of a prediction's error.
+
+        It is fewer than theory gives, since the errors on real tables have tails this heavy.
+        """
+        return max(LEAST_DOF, (len(self.readings) - len(self.names) - 1) / READINGS_FOR_A_DOF)
 
     def mean(self, values: Floats) -> Floats:
         """Of a value for each reading, in each group."""

@@ -58,6 +58,7 @@ def quadratic_error(data: Observations, held_out: Floats | None) -> QuadraticErr
         terms=[quadratic.coding.term_text(term) for term in terms],
         second_opinion=[_rounded(value, 9) for value in folding @ mean],
         factor=[[_rounded(value) for value in row[at:]] for at, row in enumerate(factor)],
+        dof=data.error_dof,
     )
 
 

@@ -79,7 +79,7 @@ class ResponseFit:
 
     @cached_property
     def score(self) -> Score:
-        """What to expect of a new trial in the tried region: the mean square of its ±.
+        """What to expect of a new trial in the tried region: the mean square of its standard error.
 
         The cross-validated error is only its upper bound, since in a designed experiment each
         setting that is left out lies outside the rest.
@@ -147,7 +147,7 @@ class ResponseFit:
         with one_thread():
             if sum(kriged.values()) > 0.5:
                 name = max(kriged, key=kriged.__getitem__)
-                posterior = selection.krigings[name].posterior(name)
+                posterior = selection.krigings[name].posterior(name, selection.data.error_dof)
             else:
                 flexible = regressed + sum(kriged.values()) < 0.5
                 error = quadratic_error(selection.data, self.chosen.held_out if flexible else None)

@@ -117,7 +117,7 @@ class FittedModel(Schema):
         if (reference := self.reference) is None:
             return Distribution(normal=repr(self.cv_rmse))
         kind = "lognormal" if reference.log else "normal"
-        dof = self.posterior and self.posterior.dof
+        dof = self.posterior.dof if self.posterior else self.error and self.error.dof
         return Distribution.model_validate({kind: error_name(name, new_cut), "dof": dof})
 
     def definitions(self, name: str) -> dict[str, Definition]:

@@ -31,6 +31,7 @@ class QuadraticError(Schema):
     terms: Annotated[list[Formula], Field(min_length=1, max_length=MAX_TERMS)]
     second_opinion: list[float]  # the reference's coefficient for each term
     factor: list[list[float]]  # of those coefficients' covariance; rows lack their leading zeros
+    dof: Annotated[float, Field(gt=0)] | None = None  # of Student's t; without it, a normal law
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -96,7 +96,7 @@ def test_leave_one_out_equals_leaving_a_group_out():
 def test_the_file_holds_the_process_and_gives_the_same_bits_in_any_batch(shift):
     (x, y), new = cuts(24, noise=0.05), cuts(37, seed=5)[0]
     fit, graph = kriged(x, y + shift), Graph(5)
-    prior, names = fit.posterior("kriging"), {name: at for at, name in enumerate(NAMES)}
+    prior, names = fit.posterior("kriging", 99), {name: at for at, name in enumerate(NAMES)}
     mean = fit.written.node(graph, names)
     variance = KrigingPosterior(fit.written, prior).variance(graph, names, mean, new_cut=False)
     program, expected = graph.program([mean, variance]), fit.process.predict(new)

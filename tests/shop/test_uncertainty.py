@@ -56,7 +56,7 @@ def drawn(law, rng, count=400_000):
 )
 def test_a_limit_holds_with_the_chance_that_was_asked(limit, a, b, sampled):
     problem = load_problem(content(limit, a, b), confidence=0.95)
-    assert problem.scorer.is_sampled(problem.limits) == sampled
+    assert problem.scorer.scorer.is_sampled(problem.limits) == sampled
     low, high = 0.1, 20.0
     for _ in range(30):
         x = (low + high) / 2
@@ -114,7 +114,7 @@ def test_a_fitted_response_is_held_by_its_prediction_error():
 def test_a_confidence_is_part_of_the_stored_problem():
     sure = load_problem("turning", confidence=0.95, material="316l")
     assert sure.label == "turning material=316l machine=cnc_lathe confidence=0.95"
-    assert not sure.is_sampled(sure.limits)
+    assert not sure.scorer.is_sampled(sure.limits)
     again = Problem.from_json(json.loads(json.dumps(sure.to_json())))
     assert again.digest == sure.digest != sure.without_margin().digest
     assert sure.without_margin().digest == load_problem("turning", material="316l").digest

@@ -25,7 +25,7 @@ def test_encoding_inverts_decoding(name):
     own = cutexp.load_problem(name) if name else problem(MIXED)
     points = np.random.default_rng(0).random((40, len(own.variables)))
     values = own.decode(np.vstack((points, points.round())))
-    values = values[(np.subtract(*own.bounds(values)) <= 0).all(axis=1)]
+    values = values[(np.subtract(*own.space.bounds(values)) <= 0).all(axis=1)]
     assert own.decode(own.space.encode(values)) == pytest.approx(values, rel=1e-9)
 
 

@@ -30,7 +30,7 @@ class KrigingFit:
     held_out: Floats  # each group's prediction from the others
     slopes: list[float]  # the trend's prior variance along each axis of `written`
 
-    def posterior(self, model: str) -> KrigingError:
+    def posterior(self, model: str, most_dof: float) -> KrigingError:
         """Kriging takes its hyperparameters for the truth, and so is too sure after few trials.
 
         Its variances are widened to fit the leave-one-out errors, and read as Student's t.
@@ -45,7 +45,7 @@ class KrigingFit:
             slopes=[unit * slope for slope in self.slopes],
             noise=unit * process.noise**2,
             replicates=process.repeats.tolist(),
-            dof=max(LEAST_DOF, int(process.repeats.sum()) - len(process.lengths)),
+            dof=max(LEAST_DOF, min(most_dof, int(process.repeats.sum()) - len(process.lengths))),
         )
 
 
