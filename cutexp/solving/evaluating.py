@@ -11,6 +11,7 @@ from cutexp.errors import InputError, StudyError
 from cutexp.expressions.fields import number_text
 from cutexp.problems.assessment import find_breaches
 from cutexp.problems.problem import Problem
+from cutexp.problems.response_model import CHANCE_DRAWS, INTERVAL_DRAWS
 from cutexp.solving.evidence import beyond_trials
 from cutexp.solving.request import ProblemRequest
 from cutexp.support.arrays import Floats, Ints
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 MAX_PREDICTED = 10_000  # rows
+FEW_ROWS = 200  # more get their chances from fewer draws, or a large table would take minutes
 RISK = "chance of breaking a limit"
 
 
@@ -138,4 +140,6 @@ def prediction_columns(problem: Problem, names: list[str], values: Floats) -> di
     columns = {
         f"{end} {n}": ends[end][:, at].tolist() for at, n in enumerate(names) for end in ends
     }
-    return columns | {RISK: (1 - responses.chances(problem.limits, values)[:, -1]).tolist()}
+    count = CHANCE_DRAWS if len(values) <= FEW_ROWS else INTERVAL_DRAWS
+    held = responses.chances(problem.limits, values, count=count)[:, -1]
+    return columns | {RISK: (1 - held).tolist()}

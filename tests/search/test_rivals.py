@@ -81,4 +81,4 @@ def test_an_optimum_from_pymoo_gives_the_known_answer(number):
     name = f"g{number:02}"
     own, point = load_problem(f"suite/{name}"), get_problem(f"g{number}").pareto_set()[:1]
     assert own.compute(own.objectives, point).item() == pytest.approx(SUITE.answer[name], rel=1e-5)
-    assert own.excess(own.limits, point, None).max() < 1e-3
+    assert own.evaluator.excess(own.limits, point, None).max() < 1e-3
