@@ -37,6 +37,7 @@ SYMBOLIC_FIRST_RUNS, SYMBOLIC_RUNS_IN_A_FOLD = 2, 3
 # Among fewer groups, some formula always fits by luck. There, a symbolic one must be exact.
 LEAST_FOR_SYMBOLIC, EXACT_R2 = 20, 1 - 1e-6
 PROMISING = 0.4  # its training error, as a share of the others' least cross-validated one
+GOOD_R2 = 0.95  # of another model, beside which only an exact formula is worth its time
 WEIGHT_POWER = 4  # of the cross-validated error, in a model's weight
 LEAST_WEIGHT = 0.03  # of the greatest
 AS_GOOD = 1.05  # times the least error, within which the user's own formula is used alone
@@ -133,8 +134,9 @@ class ModelSelection:
         exact = training.r2 > EXACT_R2
         if rivals:
             best = self._errors(rivals).min()
+            explained = Score.from_squared(best**2, data.means).r2
             promising = len(data) >= LEAST_FOR_SYMBOLIC and training.rmse < PROMISING * best
-            if not (exact or promising) or Score.from_squared(best**2, data.means).r2 > 1 - 1e-9:
+            if not (exact or (promising and explained < GOOD_R2)) or explained > 1 - 1e-9:
                 return []
         brief = GeneticProgramming(runs=SYMBOLIC_RUNS_IN_A_FOLD if exact or not rivals else 1)
         held_out = np.empty(len(data))

@@ -116,8 +116,8 @@ def test_a_confidence_is_part_of_the_stored_problem():
     assert sure.label == "turning material=316l machine=cnc_lathe confidence=0.95"
     assert not sure.scorer.is_sampled(sure.limits)
     again = Problem.from_json(json.loads(json.dumps(sure.to_json())))
-    assert again.digest == sure.digest != sure.without_margin().digest
-    assert sure.without_margin().digest == load_problem("turning", material="316l").digest
+    assert again.digest == sure.digest != sure.varied(confidence=None).digest
+    assert sure.varied(confidence=None).digest == load_problem("turning", material="316l").digest
     assert sure.digest != sure.varied({"kc_spread": 0.1}).digest
 
 
