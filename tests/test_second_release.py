@@ -64,8 +64,8 @@ def test_a_recorded_card_comes_again(cli, request_):
     card = json.loads(outcome.out.replace(str(Path.cwd()), "."))
     assert outcome.code == (0 if recorded["feasible"] else 1)
     assert card.keys() >= recorded.keys()
-    if "--trials" in request_:  # its models are now those of `fit`
-        assert card["objectives"] == pytest.approx(recorded["objectives"], rel=0.1)
+    if "--trials" in request_:  # its models and its wider intervals are those of `fit`
+        assert card["objectives"] == pytest.approx(recorded["objectives"], rel=0.15)
         return
     if "disc_brake" in request_:  # its knee moves with the number of BLAS threads
         return

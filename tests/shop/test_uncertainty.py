@@ -56,7 +56,7 @@ def drawn(law, rng, count=400_000):
 )
 def test_a_limit_holds_with_the_chance_that_was_asked(limit, a, b, sampled):
     problem = load_problem(content(limit, a, b), confidence=0.95)
-    assert problem.scorer.scorer.is_sampled(problem.limits) == sampled
+    assert problem.scorer.is_sampled(problem.limits) == sampled
     low, high = 0.1, 20.0
     for _ in range(30):
         x = (low + high) / 2
