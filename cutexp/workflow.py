@@ -30,6 +30,7 @@ from cutexp.study.runner import Display, Runner
 from cutexp.study.settings import AXES, Settings
 from cutexp.study.store import Store
 from cutexp.study.workforce import Workforce
+from cutexp.support.csv_text import csv_frame
 from cutexp.tracking.address import resolve
 from cutexp.tracking.last_logged import Logged, remember_logged, still_logged
 from cutexp.tracking.tracker import Tracker
@@ -93,10 +94,7 @@ class Study:
         return [race for key in keys if (race := read_race(store, key))]
 
     def _table(self, name: str) -> "pd.DataFrame":
-        import pandas as pd
-
-        path = self.folder / f"{name}.csv"
-        return pd.read_csv(path, keep_default_na=False, na_values=[""])
+        return csv_frame(self.folder / f"{name}.csv")
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,5 @@
 import os
+import shlex
 
 import pytest
 from hypothesis import settings
@@ -29,6 +30,18 @@ def cli(capsys):
         capsys.readouterr()
         code = main([str(argument) for argument in arguments])
         return Outcome(code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def command(cli):
+    """Runs a line as it is typed, which must succeed, and gives what it printed."""
+
+    def run(text):
+        outcome = cli(*shlex.split(text))
+        assert outcome.code == 0, outcome.err
+        return outcome.out
 
     return run
 

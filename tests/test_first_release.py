@@ -5,7 +5,6 @@ study in fixtures/format_1. Neither is ever made again.
 """
 
 import json
-import shlex
 import shutil
 from pathlib import Path
 
@@ -27,16 +26,6 @@ def stored():
     shutil.copytree(FIXTURES / "format_1", ".", dirs_exist_ok=True)
     shutil.copytree("study", "outputs/v1")
     shutil.unpack_archive(FIXTURES / "format_1_mlflow.zip")
-
-
-@pytest.fixture
-def command(cli):
-    def run(text):
-        outcome = cli(*shlex.split(text))
-        assert outcome.code == 0, outcome.err
-        return outcome.out
-
-    return run
 
 
 def files_of(runs):

@@ -31,16 +31,6 @@ def _inputs(_in_own_folder):
     shutil.copytree(RELEASE / "inputs", ".", dirs_exist_ok=True)
 
 
-@pytest.fixture
-def command(cli):
-    def run(text):
-        outcome = cli(*shlex.split(text))
-        assert outcome.code == 0, outcome.err
-        return outcome.out
-
-    return run
-
-
 def leaves(content, path=""):
     if not isinstance(content, dict | list):
         return {path: content}

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import pandas as pd
 
 from cutexp.errors import InputError
+from cutexp.support.csv_text import csv_frame
 
 if TYPE_CHECKING:
     from cutexp.analysis.agreement import Agreement
@@ -40,7 +41,7 @@ class Report:
         return self._table("summary")
 
     def _table(self, name: str) -> pd.DataFrame:
-        return pd.read_csv(self.folder / f"{name}.csv", keep_default_na=False, na_values=[""])
+        return csv_frame(self.folder / f"{name}.csv")
 
 
 @dataclass(frozen=True)

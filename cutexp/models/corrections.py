@@ -177,7 +177,6 @@ def _evidence(
 ) -> _Evidence:
     """Of the likelier form. `covariates` are in ln y, or in shares of the usual reading."""
     readings, found = trials.measured[:, 0], []
-    categorical = [bool(column.labels) for column in trials.inputs]
     table = np.array(covariates).reshape(-1, len(trials)).T[rows]
     for form in forms or _forms(trials):
         own = table * (1 if form == "power" else _usual(readings))
@@ -186,7 +185,7 @@ def _evidence(
         likelihood = Likelihood(
             trials.settings[rows],
             readings[rows],
-            categorical,
+            trials.categorical,
             "power" if form == "power" else "plain",
             measured=True,
             noise_prior_width=WIDE_NOISE_PRIOR,

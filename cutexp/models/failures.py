@@ -17,13 +17,10 @@ MOST_STRETCH = 4.0  # of one input's length against another's
 
 def failure_model(trials: Trials) -> dict[str, Any]:
     """The content of `tried.failures`, from trials that were made."""
-    categorical, table = (
-        [bool(one.labels) for one in trials.inputs],
-        trials.with_dummies(trials.settings),
-    )
+    table = trials.with_dummies(trials.settings)
     with one_thread():
         likelihood = Likelihood(
-            trials.settings, 1.0 - 2 * trials.failed, categorical, "plain", False
+            trials.settings, 1.0 - 2 * trials.failed, trials.categorical, "plain", False
         )
         shares = likelihood.model(likelihood.tuned()).lengths
     shares = np.repeat(

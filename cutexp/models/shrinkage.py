@@ -42,7 +42,7 @@ class Ridges:
     variances: Floats  # of each target, in units of one trial's
     priors: Floats
     pure_error: float = 0.0  # the sum of squares between repeats
-    pure_count: int = 0  # its degrees of dof
+    pure_count: int = 0  # its degrees of freedom
 
     @property
     def dof(self) -> int:

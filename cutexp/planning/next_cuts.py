@@ -122,11 +122,8 @@ def _choose(
     def failure_chance(values: Floats) -> Floats:
         return fitted.compute([FAILURE_CHANCE], values)[:, 0]
 
-    posterior, failing = (
-        Posterior.learn(space.modelled, made),
-        fitted.spec.failures and failure_chance,
-    )
-    proposer = Proposer(space, posterior, made, rng, hazard, failing or None)
+    failing = failure_chance if fitted.spec.failures else None
+    proposer = Proposer(space, Posterior.learn(space.modelled, made), made, rng, hazard, failing)
     proposer.expect(pending.settings)
     chosen, notes = np.empty((0, space.width)), []
     while len(chosen) < request.count:

@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -18,7 +18,6 @@ MOST_SPEEDS = 100
 MOST_ANCESTORS = 10
 
 Operation = Literal["turning", "milling", "drilling"]
-OPERATIONS = get_args(Operation)
 
 
 def _as_value(value: Any) -> Any:

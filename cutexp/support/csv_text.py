@@ -3,15 +3,17 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pydantic_core import to_json
 
-from cutexp.files.atomic import write_whole
 from cutexp.files.plain import for_spreadsheet
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def csv_cell(value: Any) -> str:
@@ -28,8 +30,11 @@ def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     return text.getvalue()
 
 
-def write_csv(path: Path, rows: Sequence[Mapping[str, Any]], headers: Sequence[str]) -> None:
-    write_whole(path, csv_text([headers, *([row.get(key) for key in headers] for row in rows)]))
+def csv_frame(path: Path) -> "pd.DataFrame":
+    """A table that cutexp wrote. Only an empty cell is missing, since `NA` may be a name."""
+    import pandas as pd  # slow to import
+
+    return pd.read_csv(path, keep_default_na=False, na_values=[""])
 
 
 def csv_lines(columns: Sequence[Any], count: int) -> str:

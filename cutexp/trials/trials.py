@@ -147,6 +147,10 @@ class Trials:
         return list(map(range, ends[:-1], ends[1:]))
 
     @property
+    def categorical(self) -> list[bool]:
+        return [bool(column.labels) for column in self.inputs]
+
+    @property
     def categories(self) -> list[range]:
         return [span for span, one in zip(self.spans, self.inputs, strict=True) if one.labels]
 
